@@ -1,0 +1,1 @@
+//! Replays BDD traces on any package, under limits, and runs experiments.

@@ -1,0 +1,1 @@
+//! Tables, plots and a web page from stored BDD measurements.

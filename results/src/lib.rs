@@ -1,0 +1,1 @@
+//! Records of BDD measurements, their storage, statistics and comparison.

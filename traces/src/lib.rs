@@ -1,0 +1,30 @@
+//! BDD operation traces: their model and file format, circuit readers and generators.
+//!
+//! A [`Trace`] is what a file holds: named signals and the statements that define them.
+//! [`Trace::compile`] turns it into a [`Program`], which is what an engine replays.
+//!
+//! ```
+//! use bddlab_traces::{Gate, Trace};
+//!
+//! let mut trace = Trace::new("half_adder");
+//! let (a, b) = (trace.input("a"), trace.input("b"));
+//! let sum = trace.gate("sum", Gate::Xor, &[a, b]);
+//! let carry = trace.gate("carry", Gate::And, &[a, b]);
+//! trace.output(sum);
+//! trace.output(carry);
+//!
+//! // Bit k of each word belongs to the k-th input pattern.
+//! let outputs = trace.compile().simulate(&[0b1100, 0b1010]);
+//! assert_eq!(outputs, Some(vec![0b0110, 0b1000]));
+//! ```
+
+mod compile;
+mod gate;
+mod program;
+mod suggest;
+mod trace;
+
+pub use gate::Gate;
+pub use program::{Op, Program, Slot, Step};
+pub use suggest::near_names;
+pub use trace::{Map, Operation, Renaming, Signal, Statement, Trace};

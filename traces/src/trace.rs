@@ -1,0 +1,263 @@
+//! A trace as its file states it: named signals, each defined once and before its uses.
+
+use crate::Gate;
+
+/// An input of a [`Trace`], or a function that it defines.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Signal(u32);
+
+impl Signal {
+    /// The signal's number. A trace numbers its signals from 0, in the order of their making.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A substitution of functions for inputs, registered for [`Operation::Compose`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Map(u32);
+
+impl Map {
+    /// The map's number. A trace numbers its maps from 0, in the order of their registration.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A renaming of state variables. Even inputs are current state, odd ones next state.
+///
+/// Variables of the other kind stay as they are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Renaming {
+    /// Input 2k becomes input 2k + 1.
+    CurrentToNext,
+    /// Input 2k + 1 becomes input 2k.
+    NextToCurrent,
+}
+
+impl Renaming {
+    /// The pairs (from, to) of this renaming among `inputs` inputs.
+    pub fn pairs(self, inputs: u32) -> impl Iterator<Item = (u32, u32)> {
+        (0..inputs / 2).map(move |pair| match self {
+            Self::CurrentToNext => (2 * pair, 2 * pair + 1),
+            Self::NextToCurrent => (2 * pair + 1, 2 * pair),
+        })
+    }
+}
+
+/// What defines a signal. A set of variables is the conjunction of its members.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Operation {
+    /// True or false.
+    Constant(bool),
+    /// Another name for a signal.
+    Alias(Signal),
+    /// Negation.
+    Not(Signal),
+    /// A gate, folded over its operands from the left.
+    Gate(Gate, Box<[Signal]>),
+    /// If, then, else.
+    Ite(Signal, Signal, Signal),
+    /// Existential quantification: the set, then the function.
+    Exists(Signal, Signal),
+    /// Universal quantification: the set, then the function.
+    Forall(Signal, Signal),
+    /// Existential quantification of a conjunction: the set, then the two functions.
+    RelProd(Signal, Signal, Signal),
+    /// Coudert and Madre's restrict: the function, then the care set.
+    Restrict(Signal, Signal),
+    /// A function with its state variables renamed.
+    Rename(Renaming, Signal),
+    /// A function with a map's functions put in place of their inputs, all at once.
+    Compose(Signal, Map),
+    /// The set of variables that a function depends on.
+    Support(Signal),
+    /// A set of variables as a function.
+    SetToFunction(Signal),
+    /// The variables of the first set that are not in the second.
+    SetDifference(Signal, Signal),
+}
+
+/// One statement of a trace.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Statement {
+    /// The definition of a signal.
+    Define {
+        /// What is defined.
+        signal: Signal,
+        /// How it is computed.
+        operation: Operation,
+        /// Its stated size in input order: without complement edges, terminals included.
+        size: Option<u64>,
+    },
+    /// A comparison of two functions, and its stated answer.
+    AreEqual(Signal, Signal, Option<bool>),
+    /// The registration of a map; see [`Trace::map`].
+    RegisterMap(Map),
+    /// The end of a map's use.
+    FreeMap(Map),
+    /// A good moment to reorder, with the algorithm number that the file gives.
+    CheckPoint(i64),
+    /// A wish to keep these inputs together when reordering.
+    Group(Box<[Signal]>),
+    /// A message for people.
+    Print(String),
+}
+
+/// A sequence of BDD operations over named signals.
+///
+/// Names are any text, and may be empty or repeat: the writer makes them fit the file format.
+/// A [`Signal`] or [`Map`] belongs to the trace that made it, and methods may panic on another's.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Trace {
+    name: String,
+    paired: bool,
+    names: Vec<Box<str>>,
+    inputs: Vec<Signal>,
+    outputs: Vec<Signal>,
+    maps: Vec<Box<[(Signal, Signal)]>>,
+    statements: Vec<Statement>,
+    lines: Vec<u32>,
+    current_line: u32,
+}
+
+impl Trace {
+    /// An empty trace with this module name.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self { name: name.into(), ..Self::default() }
+    }
+
+    /// Declares the next input.
+    pub fn input(&mut self, name: &str) -> Signal {
+        let signal = self.new_signal(name);
+        self.inputs.push(signal);
+        signal
+    }
+
+    /// Declares the next output.
+    pub fn output(&mut self, signal: Signal) {
+        self.outputs.push(signal);
+    }
+
+    /// Declares that even inputs are current state, and odd ones their next state.
+    pub fn pair_state_variables(&mut self) {
+        self.paired = true;
+    }
+
+    /// States the line of the source file that the following statements come from.
+    pub fn at_line(&mut self, line: u32) {
+        self.current_line = line;
+    }
+
+    /// Defines a signal.
+    pub fn define(&mut self, name: &str, operation: Operation) -> Signal {
+        self.define_sized(name, operation, None)
+    }
+
+    /// Defines a signal, and states its size where that is known.
+    pub fn define_sized(&mut self, name: &str, operation: Operation, size: Option<u64>) -> Signal {
+        let signal = self.new_signal(name);
+        self.push(Statement::Define { signal, operation, size });
+        signal
+    }
+
+    /// Defines a signal as a gate.
+    pub fn gate(&mut self, name: &str, gate: Gate, operands: &[Signal]) -> Signal {
+        self.define(name, Operation::Gate(gate, operands.into()))
+    }
+
+    /// Compares two functions, with the answer to expect where that is known.
+    pub fn are_equal(&mut self, left: Signal, right: Signal, expected: Option<bool>) {
+        self.push(Statement::AreEqual(left, right, expected));
+    }
+
+    /// Registers pairs (input, function) for [`Operation::Compose`]. The inputs must be distinct.
+    pub fn register_map(&mut self, pairs: &[(Signal, Signal)]) -> Map {
+        let map = Map(self.maps.len() as u32);
+        self.maps.push(pairs.into());
+        self.push(Statement::RegisterMap(map));
+        map
+    }
+
+    /// Ends a map's use.
+    pub fn free_map(&mut self, map: Map) {
+        self.push(Statement::FreeMap(map));
+    }
+
+    /// Marks a good moment to reorder.
+    pub fn check_point(&mut self, algorithm: i64) {
+        self.push(Statement::CheckPoint(algorithm));
+    }
+
+    /// Asks to keep these inputs together when reordering.
+    pub fn group(&mut self, inputs: &[Signal]) {
+        self.push(Statement::Group(inputs.into()));
+    }
+
+    /// Adds a message for people.
+    pub fn print(&mut self, message: impl Into<String>) {
+        self.push(Statement::Print(message.into()));
+    }
+
+    /// The module name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Whether even inputs are current state, and odd ones their next state.
+    pub fn is_paired(&self) -> bool {
+        self.paired
+    }
+
+    /// The inputs, in declared order.
+    pub fn inputs(&self) -> &[Signal] {
+        &self.inputs
+    }
+
+    /// The outputs, in declared order.
+    pub fn outputs(&self) -> &[Signal] {
+        &self.outputs
+    }
+
+    /// All signals, in the order of their making.
+    pub fn signals(&self) -> impl ExactSizeIterator<Item = Signal> + use<> {
+        (0..self.names.len() as u32).map(Signal)
+    }
+
+    /// A signal's name; empty if it has none.
+    pub fn signal_name(&self, signal: Signal) -> &str {
+        &self.names[signal.index()]
+    }
+
+    /// A map's pairs (input, function).
+    pub fn map(&self, map: Map) -> &[(Signal, Signal)] {
+        &self.maps[map.index()]
+    }
+
+    /// The statements, in order.
+    pub fn statements(&self) -> &[Statement] {
+        &self.statements
+    }
+
+    /// The line of the source file that a statement, given by position, came from.
+    pub fn line(&self, statement: usize) -> Option<u32> {
+        self.lines.get(statement).copied().filter(|&line| line > 0)
+    }
+
+    /// The same statements with other outputs.
+    pub fn with_outputs(self, outputs: Vec<Signal>) -> Self {
+        Self { outputs, ..self }
+    }
+
+    fn new_signal(&mut self, name: &str) -> Signal {
+        self.names.push(name.into());
+        Signal(self.names.len() as u32 - 1)
+    }
+
+    fn push(&mut self, statement: Statement) {
+        self.statements.push(statement);
+        self.lines.push(self.current_line);
+    }
+}
