@@ -19,12 +19,16 @@
 //! ```
 
 mod compile;
+mod error;
 mod gate;
+mod input;
 mod program;
 mod suggest;
 mod trace;
 
+pub use error::{Fault, ParseError};
 pub use gate::Gate;
+pub use input::{Input, MAX_FILE_BYTES, Text};
 pub use program::{Op, Program, Slot, Step};
 pub use suggest::near_names;
 pub use trace::{Map, Operation, Renaming, Signal, Statement, Trace};
