@@ -18,6 +18,7 @@
 //! assert_eq!(outputs, Some(vec![0b0110, 0b1000]));
 //! ```
 
+mod circuit;
 mod compile;
 mod error;
 mod gate;
@@ -26,6 +27,7 @@ mod program;
 mod suggest;
 mod trace;
 
+pub use circuit::{Circuit, Latch};
 pub use error::{Fault, ParseError};
 pub use gate::Gate;
 pub use input::{Input, MAX_FILE_BYTES, Text};
