@@ -1,17 +1,54 @@
-//! Decision-diagram packages: a configurable recursive BDD engine and a fast level-wise one.
+//! Decision-diagram packages: a configurable recursive BDD engine, a fast level-wise one, and
+//! small engines for Kronecker and word-level diagrams.
+//!
+//! A [`Manager`] is the same on either BDD [`Engine`].
+//!
+//! ```
+//! use bddlab_engine::{Manager, Operator, Setup};
+//!
+//! let mut manager = Manager::new(Setup::new(3))?;
+//! let (a, b, c) = (manager.variable(0)?, manager.variable(1)?, manager.variable(2)?);
+//! let either = manager.apply(Operator::OR, &a, &b)?;
+//! let both = manager.apply(Operator::AND, &a, &b)?;
+//! let majority = manager.ite(&c, &either, &both)?;
+//! assert_eq!(manager.count_models(&majority), 4_u8.into());
+//!
+//! let without_c = manager.exists(&c, &majority)?;
+//! assert!(manager.equal(&without_c, &either));
+//! # Ok::<(), bddlab_engine::Error>(())
+//! ```
 
+mod algorithms;
+mod bits;
+mod choice;
+mod classic;
+mod counters;
 mod diagram;
 mod edge;
 mod error;
 mod fingerprint;
+mod kernel;
+mod key;
+mod machine;
+mod manager;
+mod operator;
+mod reorder;
+mod rules;
 mod stop;
+mod sweep;
 
-pub use diagram::{Decomposition, Diagram, Node};
+pub use choice::Choice;
+pub use classic::{Apply, ClassicSettings, Collector, ComputedTable, HashFunction, UniqueTable};
+pub use counters::Counters;
+pub use diagram::{Cube, Cubes, Decomposition, Diagram, Node};
 pub use edge::Edge;
 pub use error::{Error, Result};
 pub use fingerprint::Fingerprint;
-pub use num_bigint::BigUint;
+pub use manager::{Bdd, Engine, MAX_VARIABLES, Manager, Reorder, Setup, Substitution};
+pub use num_bigint::{BigInt, BigUint};
+pub use operator::Operator;
 pub use stop::Stop;
+pub use sweep::SweepSettings;
 
 /// A variable, numbered from 0. Its number is not its place in the order.
 pub type Variable = u32;

@@ -5,6 +5,11 @@ use crate::{Gate, Op, Operation, Program, Signal, Slot, Statement, Step, Trace};
 impl Trace {
     /// Numbers the signals, folds wide gates into pairs, and works out when each value dies.
     pub fn compile(&self) -> Program {
+        self.compile_for(self.outputs())
+    }
+
+    /// The same with other signals as the outputs.
+    pub fn compile_for(&self, outputs: &[Signal]) -> Program {
         let mut compiler = Compiler {
             trace: self,
             slots: vec![0; self.signals().len()],
@@ -18,7 +23,7 @@ impl Trace {
             compiler.add_statement(statement);
             compiler.statement += 1;
         }
-        let outputs = self.outputs().iter().map(|&output| compiler.slot(output)).collect();
+        let outputs = outputs.iter().map(|&output| compiler.slot(output)).collect();
         Program::new(self.inputs().len() as u32, self.is_paired(), compiler.steps, outputs)
     }
 }
@@ -76,7 +81,7 @@ impl Compiler<'_> {
 
     fn fold(&mut self, gate: Gate, operands: &[Signal]) -> Op {
         match *operands {
-            [] => Op::Constant((gate.positive() == Gate::And) != gate.negates()),
+            [] => Op::Constant(gate.value_of_nothing()),
             [only] if gate.negates() => Op::Not(self.slot(only)),
             [only] => Op::Copy(self.slot(only)),
             [first, ref middle @ .., last] => {

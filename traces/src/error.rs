@@ -63,9 +63,9 @@ impl ParseError {
         typed: &str,
         candidates: impl IntoIterator<Item = S>,
     ) -> Self {
-        match crate::near_names(typed, candidates).as_slice() {
-            [] => self,
-            near => self.with_help(format!("did you mean `{}`?", near.join("` or `"))),
+        match crate::did_you_mean(typed, candidates) {
+            Some(help) => self.with_help(help),
+            None => self,
         }
     }
 }

@@ -47,6 +47,11 @@ impl Gate {
         self != self.positive()
     }
 
+    /// The gate's value when it has no operands.
+    pub(crate) fn value_of_nothing(self) -> bool {
+        (self.positive() == Self::And) != self.negates()
+    }
+
     /// Applies the gate to 64 pairs of bits at once.
     pub fn evaluate(self, left: u64, right: u64) -> u64 {
         match self {

@@ -20,17 +20,30 @@
 
 mod circuit;
 mod compile;
+mod ctl;
 mod error;
+mod format;
 mod gate;
+mod generators;
 mod input;
+mod order;
 mod program;
+mod scanner;
+mod source;
 mod suggest;
 mod trace;
+mod words;
 
-pub use circuit::{Circuit, Latch};
+pub use circuit::{Circuit, Latch, MAX_GATES};
+pub use ctl::Formula;
 pub use error::{Fault, ParseError};
+pub use format::{Dialect, safe_name};
 pub use gate::Gate;
+pub use generators::Family;
 pub use input::{Input, MAX_FILE_BYTES, Text};
 pub use program::{Op, Program, Slot, Step};
-pub use suggest::near_names;
-pub use trace::{Map, Operation, Renaming, Signal, Statement, Trace};
+pub use scanner::MAX_NESTING;
+pub use source::Source;
+pub use suggest::did_you_mean;
+pub use trace::{MAX_INPUTS, Map, Operation, Renaming, Signal, Statement, Trace};
+pub use words::{Equation, Term, Word, Words};

@@ -1,10 +1,7 @@
 //! Suggestions for misspelt names.
 
 /// The candidates that `typed` is most likely a misspelling of: at most three, nearest first.
-pub fn near_names<S: AsRef<str>>(
-    typed: &str,
-    candidates: impl IntoIterator<Item = S>,
-) -> Vec<String> {
+fn near_names<S: AsRef<str>>(typed: &str, candidates: impl IntoIterator<Item = S>) -> Vec<String> {
     // Edit distance is quadratic, and nobody mistypes a name this long.
     const LONGEST: usize = 256;
     if typed.len() > LONGEST {
@@ -26,6 +23,15 @@ pub fn near_names<S: AsRef<str>>(
     near.sort();
     near.dedup();
     near.into_iter().take(3).map(|(_, name)| name).collect()
+}
+
+/// "did you mean …?", if some of the candidates are near what was typed.
+pub fn did_you_mean<S: AsRef<str>>(
+    typed: &str,
+    candidates: impl IntoIterator<Item = S>,
+) -> Option<String> {
+    let near = near_names(typed, candidates);
+    (!near.is_empty()).then(|| format!("did you mean `{}`?", near.join("` or `")))
 }
 
 #[cfg(test)]

@@ -2,6 +2,9 @@
 
 use crate::Gate;
 
+/// The most inputs that a file may declare, latches included.
+pub const MAX_INPUTS: u32 = 1_000_000;
+
 /// An input of a [`Trace`], or a function that it defines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Signal(u32);

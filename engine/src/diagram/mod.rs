@@ -1,7 +1,10 @@
 //! Diagrams as plain node lists, outside any engine.
 
+mod cubes;
 mod models;
 mod sizes;
+
+pub use cubes::{Cube, Cubes};
 
 use crate::{Edge, Variable};
 

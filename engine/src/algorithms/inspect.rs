@@ -1,0 +1,87 @@
+//! Questions that make no nodes.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::Edge;
+use crate::kernel::{Kernel, Level};
+
+/// Calls `visit` once with a regular edge to each inner node that the roots reach.
+fn each_node<K: Kernel + ?Sized>(k: &K, roots: &[Edge], mut visit: impl FnMut(Edge)) {
+    let mut seen = FxHashSet::default();
+    let mut pending = roots.to_vec();
+    while let Some(f) = pending.pop() {
+        if !f.is_constant() && seen.insert(f.regular()) {
+            visit(f.regular());
+            pending.extend(k.children(f));
+        }
+    }
+}
+
+pub(crate) fn support<K: Kernel + ?Sized>(k: &K, f: Edge) -> Vec<Level> {
+    let mut levels = FxHashSet::default();
+    each_node(k, &[f], |node| {
+        levels.insert(k.level(node));
+    });
+    let mut levels: Vec<Level> = levels.into_iter().collect();
+    levels.sort_unstable();
+    levels
+}
+
+/// Whether `set` is a conjunction of variables.
+pub(crate) fn is_set<K: Kernel + ?Sized>(k: &K, mut set: Edge) -> bool {
+    while !set.is_constant() {
+        match k.children(set) {
+            [Edge::FALSE, rest] => set = rest,
+            _ => return false,
+        }
+    }
+    set == Edge::TRUE
+}
+
+/// The value of ite(f, g, h) if it is constant. It stops at the first two leaves that differ.
+pub(crate) fn ite_constant<K: Kernel + ?Sized>(k: &K, triple: [Edge; 3]) -> Option<bool> {
+    let (mut seen, mut pending, mut value) = (FxHashSet::default(), vec![triple], None);
+    while let Some(triple) = pending.pop() {
+        match triple {
+            [Edge::TRUE, leaf, _] | [Edge::FALSE, _, leaf] => {
+                if !leaf.is_constant() || *value.get_or_insert(leaf) != leaf {
+                    return None;
+                }
+            }
+            [_, g, h] if g == h => pending.push([Edge::TRUE, g, h]),
+            _ if seen.insert(triple) => {
+                let level = triple.into_iter().map(|f| k.level(f)).min()?;
+                let cofactors = triple.map(|f| k.cofactors(f, level));
+                pending.extend([0, 1].map(|side| cofactors.map(|pair| pair[side])));
+            }
+            _ => {}
+        }
+    }
+    value.map(|leaf| leaf == Edge::TRUE)
+}
+
+/// Checks that what the roots reach is reduced, ordered, canonical, and known to the unique table.
+pub(crate) fn check_structure<K: Kernel + ?Sized>(k: &mut K) -> Result<(), String> {
+    let mut nodes = Vec::new();
+    each_node(k, &k.context().roots, |node| nodes.push(node));
+    let mut by_contents = FxHashMap::default();
+    let counters = k.context().counters;
+    for node in nodes {
+        let (level, [low, high]) = (k.level(node), k.children(node));
+        let negates = |child: Edge| child.is_negated() && !child.is_constant();
+        let misplaced_negation =
+            if k.has_complement_edges() { low.is_negated() } else { negates(low) || negates(high) };
+        let faults = [
+            (low == high, "is redundant"),
+            (level >= k.level(low).min(k.level(high)), "is not above its children"),
+            (misplaced_negation, "negates the wrong edge"),
+            (by_contents.insert((level, low, high), node).is_some(), "has a twin"),
+            (k.node(level, low, high) != Ok(node), "is not in the unique table"),
+        ];
+        if let Some((_, fault)) = faults.iter().find(|(applies, _)| *applies) {
+            return Err(format!("node {} {fault}", node.index()));
+        }
+    }
+    k.context_mut().counters = counters;
+    Ok(())
+}

@@ -1,0 +1,116 @@
+//! Quantification, and Coudert and Madre's restrict, which quantifies its care set.
+
+use super::held;
+use crate::Edge;
+use crate::kernel::{Flow, Kernel, Level};
+use crate::key::{Key, Tag};
+use crate::rules::{Product, Rules};
+
+/// ∃ set. f ∧ g, without building the conjunction.
+pub(crate) fn rel_prod<K: Kernel + ?Sized>(k: &mut K, set: Edge, f: Edge, g: Edge) -> Flow<Edge> {
+    let reduced = Product.reduce([f, g]);
+    if reduced.done {
+        return Ok(reduced.value);
+    }
+    let [f, g] = reduced.operands;
+    let level = k.level(f).min(k.level(g));
+    let set = at_or_below(k, set, level);
+    if set.is_constant() {
+        return k.ite(f, g, Edge::FALSE);
+    }
+    let key = Key::new(Tag::RelProd, [f, g, set]);
+    if let Some(result) = k.cached(key) {
+        return Ok(result);
+    }
+    k.step()?;
+    let ([f0, f1], [g0, g1]) = (k.cofactors(f, level), k.cofactors(g, level));
+    k.prefetch(f1);
+    k.prefetch(g1);
+    let result = if k.level(set) == level {
+        let rest = k.children(set)[1];
+        let low = rel_prod(k, rest, f0, g0)?;
+        // The other half is an implicant of f1 and of g1 that does not mention the set.
+        if low == Edge::TRUE || low == f1 || low == g1 {
+            low
+        } else {
+            let high = held(k, [low], |k| rel_prod(k, rest, f1, g1))?;
+            held(k, [low, high], |k| k.ite(low, Edge::TRUE, high))?
+        }
+    } else {
+        let low = rel_prod(k, set, f0, g0)?;
+        let high = held(k, [low], |k| rel_prod(k, set, f1, g1))?;
+        k.node(level, low, high)?
+    };
+    k.remember(key, result);
+    Ok(result)
+}
+
+/// ∀ set. f, for an engine in which negation is not free.
+pub(crate) fn forall<K: Kernel + ?Sized>(k: &mut K, set: Edge, f: Edge) -> Flow<Edge> {
+    if f.is_constant() {
+        return Ok(f);
+    }
+    let level = k.level(f);
+    let set = at_or_below(k, set, level);
+    if set.is_constant() {
+        return Ok(f);
+    }
+    let key = Key::new(Tag::Forall, [f, set, Edge::FALSE]);
+    if let Some(result) = k.cached(key) {
+        return Ok(result);
+    }
+    k.step()?;
+    let [f0, f1] = k.children(f);
+    let low = forall(k, set, f0)?;
+    let high = held(k, [low], |k| forall(k, set, f1))?;
+    let result = if k.level(set) == level {
+        held(k, [low, high], |k| k.ite(low, high, Edge::FALSE))?
+    } else {
+        k.node(level, low, high)?
+    };
+    k.remember(key, result);
+    Ok(result)
+}
+
+/// A function that agrees with `f` wherever `care` holds, and is usually smaller.
+pub(crate) fn restrict<K: Kernel + ?Sized>(k: &mut K, f: Edge, care: Edge) -> Flow<Edge> {
+    if care == Edge::FALSE {
+        return Ok(Edge::FALSE);
+    }
+    if care == Edge::TRUE || f.is_constant() {
+        return Ok(f);
+    }
+    if f.index() == care.index() {
+        return Ok(Edge::constant(f == care));
+    }
+    let key = Key::new(Tag::Restrict, [f, care, Edge::FALSE]);
+    if let Some(result) = k.cached(key) {
+        return Ok(result);
+    }
+    k.step()?;
+    let level = k.level(f).min(k.level(care));
+    let result = match (k.cofactors(f, level), k.cofactors(care, level)) {
+        ([_, f1], [Edge::FALSE, care1]) => restrict(k, f1, care1)?,
+        ([f0, _], [care0, Edge::FALSE]) => restrict(k, f0, care0)?,
+        ([f0, f1], [care0, care1]) if f0 == f1 => {
+            let either = k.ite(care0, Edge::TRUE, care1)?;
+            held(k, [either], |k| restrict(k, f, either))?
+        }
+        ([f0, f1], [care0, care1]) => {
+            let low = restrict(k, f0, care0)?;
+            let high = held(k, [low], |k| restrict(k, f1, care1))?;
+            k.node(level, low, high)?
+        }
+    };
+    k.remember(key, result);
+    Ok(result)
+}
+
+/// The set without its variables above `level`.
+#[inline(always)]
+fn at_or_below<K: Kernel + ?Sized>(k: &K, mut set: Edge, level: Level) -> Edge {
+    while k.level(set) < level {
+        set = k.children(set)[1];
+    }
+    set
+}

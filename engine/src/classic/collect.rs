@@ -1,0 +1,110 @@
+//! Garbage collection and growth, which happen together when the store reaches its limit.
+
+use std::collections::VecDeque;
+
+use super::bitmap::Bitmap;
+use super::hash::Size;
+use super::unique::Unique;
+use super::{Classic, Collector};
+use crate::kernel::{Flow, Kernel};
+use crate::key::MAX_NODES;
+use crate::{Edge, Error};
+
+/// How many nodes are fetched ahead of their use.
+const LOOK_AHEAD: usize = 32;
+
+impl Classic {
+    /// Collects, and grows if that frees too little. The two edges survive as well.
+    #[cold]
+    pub(super) fn make_room(&mut self, pending: [Edge; 2]) -> Flow<()> {
+        self.note_peak();
+        self.held.extend(pending);
+        match self.settings.gc {
+            Collector::Mark => self.store.used = self.reachable(),
+            Collector::Refcount | Collector::Eager => self.free_unreferenced(),
+            Collector::Off => {}
+        }
+        self.release(pending.len());
+        self.context.counters.collections += u64::from(self.settings.gc != Collector::Off);
+        self.in_use = self.store.used.len();
+        self.newest = usize::MAX;
+        // Until the tables are rebuilt, every attempt to make a node must come back here.
+        let resized = self.resize();
+        if resized.is_err() {
+            self.rebuild_unique_table(self.limit)?;
+            self.limit = 0;
+        }
+        resized
+    }
+
+    /// Breadth first, because a queue tells which nodes to fetch next and a stack does not.
+    fn reachable(&self) -> Bitmap {
+        let mut reached = Bitmap::new(self.index_bound());
+        reached.insert(0);
+        let roots = self.context.roots.iter().chain(&self.held);
+        let mut queue: VecDeque<Edge> =
+            roots.copied().filter(|f| reached.insert(f.index())).collect();
+        while let Some(f) = queue.pop_front() {
+            self.prefetch(queue.get(LOOK_AHEAD).copied().unwrap_or(f));
+            for child in self.children(f) {
+                if reached.insert(child.index()) {
+                    queue.push_back(child);
+                }
+            }
+        }
+        reached
+    }
+
+    /// Sets the next limit, and makes the store and both tables fit it.
+    pub(super) fn resize(&mut self) -> Flow<()> {
+        let settings = &self.settings;
+        let grown = (self.in_use as f64 * settings.gc_growth.unwrap_or(2.0)) as usize;
+        let wanted =
+            grown.max(self.in_use + 2).max(self.limit).max(settings.initial_nodes as usize);
+        let (limit, if_full) = match settings.unique_size {
+            Some(slots) if settings.unique.is_open_addressed() => {
+                let slots = Size::at_least(slots as usize).slots();
+                let room = (slots as f64 * settings.max_load.unwrap_or(1.0)) as usize;
+                (wanted.min(room).min(slots), Error::TableFull)
+            }
+            _ => (wanted.min(MAX_NODES), Error::OutOfIndices),
+        };
+        let automatic = (limit / 2).next_power_of_two();
+        let cache_slots = settings.cache_size.map_or(automatic, |slots| slots as usize);
+        let used = &self.store.used;
+        self.cache.refit(cache_slots, |f| used.contains(f.index()))?;
+        self.context.counters.cache_slots = self.cache.slots() as u64;
+        // With less room than this, the run would do little but collect.
+        if limit < wanted && limit <= self.in_use + self.in_use / 64 {
+            return Err(if_full.into());
+        }
+        self.store.reserve(limit)?;
+        self.freed.grow(self.store.used.bound());
+        self.rebuild_unique_table(limit)?;
+        self.limit = limit;
+        Ok(())
+    }
+
+    fn rebuild_unique_table(&mut self, limit: usize) -> Flow<()> {
+        let settings = &self.settings;
+        let is_open = settings.unique.is_open_addressed();
+        let load = settings.max_load.unwrap_or(if is_open { 0.5 } else { 1.0 });
+        let load = if is_open { load.min(1.0) } else { load };
+        let automatic = (limit.max(self.in_use) as f64 / load) as usize + 1;
+        let size = Size::at_least(settings.unique_size.map_or(automatic, |slots| slots as usize));
+        let kind = (settings.unique, settings.hash);
+        self.unique = Unique::new(kind, size, self.index_bound(), self.levels)?;
+        self.context.counters.unique_slots = size.slots() as u64;
+
+        let mut batch = Vec::with_capacity(LOOK_AHEAD);
+        for index in self.store.used.iter().skip(1) {
+            batch.push(index as u32);
+            if batch.len() == LOOK_AHEAD {
+                self.unique.insert_all(&batch, &mut self.store.nodes);
+                batch.clear();
+            }
+        }
+        self.unique.insert_all(&batch, &mut self.store.nodes);
+        Ok(())
+    }
+}

@@ -1,0 +1,80 @@
+//! A zeroed array that can use huge pages, and whose allocation can fail.
+
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut};
+
+use bytemuck::Zeroable;
+
+use super::pages::{ALIGNMENT, Pages};
+use crate::{Error, Result};
+
+/// Elements are never dropped, so they must own nothing.
+pub(crate) struct Array<T> {
+    pages: Pages,
+    len: usize,
+    huge: bool,
+    elements: PhantomData<T>,
+}
+
+// SAFETY: the array owns its elements, as a `Vec` does.
+unsafe impl<T: Send> Send for Array<T> {}
+// SAFETY: a shared array gives out only shared references to its elements.
+unsafe impl<T: Sync> Sync for Array<T> {}
+
+impl<T: Zeroable> Array<T> {
+    pub(crate) fn zeroed(len: usize, huge: bool) -> Result<Self> {
+        const { assert!(align_of::<T>() <= ALIGNMENT) };
+        let bytes = len.checked_mul(size_of::<T>());
+        let pages = bytes.and_then(|bytes| Pages::zeroed(bytes, huge)).ok_or(Error::MemoryLimit)?;
+        Ok(Self { pages, len, huge, elements: PhantomData })
+    }
+
+    /// Makes the array at least this long, and keeps its contents.
+    #[inline]
+    pub(crate) fn reserve(&mut self, len: usize) -> Result<()> {
+        if len <= self.len { Ok(()) } else { self.grow(len.max(2 * self.len)) }
+    }
+
+    #[cold]
+    fn grow(&mut self, len: usize) -> Result<()> {
+        let old = std::mem::replace(self, Self::zeroed(len, self.huge)?);
+        old.pages.move_into(&mut self.pages);
+        Ok(())
+    }
+}
+
+impl<T> Deref for Array<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        // SAFETY: the pages are aligned and hold `len` elements, which began as valid zeroes.
+        unsafe { std::slice::from_raw_parts(self.pages.start().as_ptr().cast(), self.len) }
+    }
+}
+
+impl<T> DerefMut for Array<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [T] {
+        // SAFETY: as in `deref`, and `&mut self` rules out any other reference.
+        unsafe { std::slice::from_raw_parts_mut(self.pages.start().as_ptr().cast(), self.len) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn growing_keeps_the_contents_and_adds_zeroes() {
+        let mut array = Array::<u32>::zeroed(0, true).unwrap();
+        for len in [10, 100_000, 300_000, 5_000_000] {
+            let old = array.len();
+            array.reserve(len).unwrap();
+            assert!(array[..old].iter().zip(1..).all(|(&held, wanted)| held == wanted));
+            assert!(array[old..].iter().all(|&element| element == 0));
+            array.iter_mut().zip(1..).for_each(|(element, value)| *element = value);
+        }
+        assert_eq!(array.reserve(usize::MAX / 8), Err(Error::MemoryLimit));
+    }
+}

@@ -1,0 +1,156 @@
+//! The public face of both BDD engines.
+
+mod handle;
+mod operations;
+mod queries;
+mod reordering;
+mod setup;
+
+use std::rc::Rc;
+use std::time::Duration;
+
+pub use handle::{Bdd, Substitution};
+pub use setup::{Engine, MAX_VARIABLES, Reorder, Setup};
+
+use self::handle::{Dropped, Root};
+use self::reordering::Schedule;
+use crate::kernel::{Context, Flow, Halt, Kernel, Level};
+use crate::{Counters, Edge, Error, Result, Variable, algorithms};
+
+/// Shared, canonical BDDs over a fixed set of variables.
+pub struct Manager {
+    setup: Setup,
+    /// Each variable's level: the inverse of the setup's order.
+    levels: Vec<Level>,
+    kernel: Box<dyn Kernel>,
+    dropped: Dropped,
+    free_places: Vec<u32>,
+    substitutions: u32,
+    schedule: Schedule,
+}
+
+impl Manager {
+    /// A manager without any nodes.
+    pub fn new(setup: Setup) -> Result<Self> {
+        let levels = levels_of(&setup.order)?;
+        let context = Context { stop: setup.stop.clone(), ..Context::default() };
+        Ok(Self {
+            kernel: settled(setup.engine.start(levels.len() as u32, context))?,
+            dropped: Dropped::default(),
+            free_places: Vec::new(),
+            substitutions: 0,
+            schedule: Schedule::new(setup.first_reordering),
+            levels,
+            setup,
+        })
+    }
+
+    /// The variables, from the top level down.
+    pub fn order(&self) -> &[Variable] {
+        &self.setup.order
+    }
+
+    /// The work done so far.
+    pub fn counters(&self) -> Counters {
+        self.kernel.context().counters
+    }
+
+    /// The time spent on reordering so far.
+    pub fn reordering_time(&self) -> Duration {
+        self.schedule.time
+    }
+
+    /// How many nodes the engine holds, including dead ones that it has not freed yet.
+    pub fn stored_nodes(&self) -> u64 {
+        self.kernel.nodes() as u64
+    }
+
+    /// Frees dead nodes now. The engine also does so by itself.
+    pub fn collect(&mut self) -> Result<()> {
+        self.forget_dropped();
+        settled(self.kernel.collect())
+    }
+
+    /// Checks the engine's invariants, in time linear in its size. The error names a broken one.
+    pub fn check_invariants(&mut self) -> Result<(), String> {
+        self.forget_dropped();
+        algorithms::check_structure(&mut *self.kernel)?;
+        self.kernel.check_tables()
+    }
+
+    fn edge(&self, f: &Bdd) -> Edge {
+        assert!(Rc::ptr_eq(&f.0.dropped, &self.dropped), "the function is another manager's");
+        self.kernel.context().roots[f.0.place as usize]
+    }
+
+    fn level(&self, variable: Variable) -> Result<Level> {
+        self.levels.get(variable as usize).copied().ok_or(Error::UnknownVariable)
+    }
+
+    fn handle(&mut self, f: Edge) -> Bdd {
+        let roots = &mut self.kernel.context_mut().roots;
+        let place = self.free_places.pop().unwrap_or_else(|| {
+            roots.push(Edge::FALSE);
+            roots.len() as u32 - 1
+        });
+        roots[place as usize] = f;
+        self.kernel.rooted(f);
+        Bdd(Rc::new(Root { place, dropped: self.dropped.clone() }))
+    }
+
+    fn forget_dropped(&mut self) {
+        for place in self.dropped.borrow_mut().drain(..) {
+            let f = std::mem::take(&mut self.kernel.context_mut().roots[place as usize]);
+            self.kernel.unrooted(f);
+            self.free_places.push(place);
+        }
+    }
+
+    /// Runs one operation. `work` reads its operands itself, since every attempt may move them.
+    fn operate(&mut self, work: impl Fn(&mut Self) -> Flow<Edge>) -> Result<Bdd> {
+        self.forget_dropped();
+        self.setup.stop.check()?;
+        self.reorder_if_grown()?;
+        let mut allowance = self.allowance();
+        loop {
+            let context = self.kernel.context_mut();
+            context.ceiling = allowance.map(|nodes| context.counters.nodes_made + nodes);
+            let result = self.kernel.begin().and_then(|()| self.with_deep_stack(&work));
+            let result = result.map(|f| self.handle(f));
+            self.kernel.context_mut().ceiling = None;
+            self.kernel.end();
+            if !matches!(result, Err(Halt::Exploding)) {
+                return settled(result);
+            }
+            self.sift()?;
+            allowance = None;
+        }
+    }
+
+    /// One recursion can call another at each level, so the depth is at most twice the levels.
+    fn with_deep_stack<R>(&mut self, work: impl FnOnce(&mut Self) -> R) -> R {
+        let per_level = if cfg!(debug_assertions) { 4096 } else { 512 };
+        let needed = (128 << 10) + per_level * self.levels.len();
+        stacker::maybe_grow(needed, 2 * needed, || work(self))
+    }
+}
+
+/// Each variable's level in an order.
+pub(crate) fn levels_of(order: &[Variable]) -> Result<Vec<Level>> {
+    if order.len() > MAX_VARIABLES as usize {
+        return Err(Error::TooManyVariables);
+    }
+    let mut levels = vec![Level::MAX; order.len()];
+    for (&variable, level) in order.iter().zip(0..) {
+        *levels.get_mut(variable as usize).ok_or(Error::InvalidOrder)? = level;
+    }
+    if levels.contains(&Level::MAX) { Err(Error::InvalidOrder) } else { Ok(levels) }
+}
+
+/// The result of work that had no ceiling and no deadline, or whose halts were handled.
+fn settled<T>(result: Flow<T>) -> Result<T> {
+    result.map_err(|halt| match halt {
+        Halt::Failed(error) => error,
+        Halt::Exploding | Halt::Large => unreachable!("whoever sets a bound handles its halt"),
+    })
+}

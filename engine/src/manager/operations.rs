@@ -1,0 +1,114 @@
+//! The operations that make functions.
+
+use super::{Bdd, Manager, Substitution};
+use crate::algorithms::{self, Replacements};
+use crate::kernel::{Flow, Level};
+use crate::{Edge, Error, Operator, Result, Variable};
+
+impl Manager {
+    /// True or false.
+    pub fn constant(&mut self, value: bool) -> Bdd {
+        self.handle(Edge::constant(value))
+    }
+
+    /// The function that is true where this variable is.
+    pub fn variable(&mut self, variable: Variable) -> Result<Bdd> {
+        self.operate(|m| m.kernel.node(m.level(variable)?, Edge::FALSE, Edge::TRUE))
+    }
+
+    /// The conjunction of these variables, which is how a quantifier takes them.
+    pub fn set(&mut self, variables: &[Variable]) -> Result<Bdd> {
+        self.operate(|m| {
+            let mut levels = variables.iter().map(|&v| m.level(v)).collect::<Result<Vec<_>>>()?;
+            levels.sort_unstable();
+            levels.dedup();
+            m.conjunction(&levels)
+        })
+    }
+
+    /// The conjunction of the variables that `f` depends on.
+    pub fn support_set(&mut self, f: &Bdd) -> Result<Bdd> {
+        self.operate(|m| m.conjunction(&m.kernel.support(m.edge(f))))
+    }
+
+    fn conjunction(&mut self, levels: &[Level]) -> Flow<Edge> {
+        levels
+            .iter()
+            .rev()
+            .try_fold(Edge::TRUE, |rest, &top| self.kernel.node(top, Edge::FALSE, rest))
+    }
+
+    /// ¬f.
+    pub fn not(&mut self, f: &Bdd) -> Result<Bdd> {
+        self.operate(|m| m.kernel.not(m.edge(f)))
+    }
+
+    /// Any of the sixteen binary operators.
+    pub fn apply(&mut self, operator: Operator, f: &Bdd, g: &Bdd) -> Result<Bdd> {
+        self.operate(|m| m.kernel.apply(operator, m.edge(f), m.edge(g)))
+    }
+
+    /// If f then g, else h.
+    pub fn ite(&mut self, f: &Bdd, g: &Bdd, h: &Bdd) -> Result<Bdd> {
+        self.operate(|m| m.kernel.ite(m.edge(f), m.edge(g), m.edge(h)))
+    }
+
+    /// ∃ set. f, where `set` is a conjunction of variables.
+    pub fn exists(&mut self, set: &Bdd, f: &Bdd) -> Result<Bdd> {
+        self.operate(|m| m.kernel.rel_prod(m.checked_set(set)?, Edge::TRUE, m.edge(f)))
+    }
+
+    /// ∀ set. f, where `set` is a conjunction of variables.
+    pub fn forall(&mut self, set: &Bdd, f: &Bdd) -> Result<Bdd> {
+        self.operate(|m| m.kernel.forall(m.checked_set(set)?, m.edge(f)))
+    }
+
+    /// ∃ set. f ∧ g, without building the conjunction.
+    pub fn rel_prod(&mut self, set: &Bdd, f: &Bdd, g: &Bdd) -> Result<Bdd> {
+        self.operate(|m| m.kernel.rel_prod(m.checked_set(set)?, m.edge(f), m.edge(g)))
+    }
+
+    fn checked_set(&self, set: &Bdd) -> Result<Edge> {
+        Some(self.edge(set))
+            .filter(|&set| algorithms::is_set(&*self.kernel, set))
+            .ok_or(Error::NotAVariableSet)
+    }
+
+    /// Coudert and Madre's restrict: a function that agrees with `f` wherever `care` holds.
+    pub fn restrict(&mut self, f: &Bdd, care: &Bdd) -> Result<Bdd> {
+        self.operate(|m| m.kernel.restrict(m.edge(f), m.edge(care)))
+    }
+
+    /// `f` with one variable fixed.
+    pub fn cofactor(&mut self, f: &Bdd, variable: Variable, value: bool) -> Result<Bdd> {
+        let value = self.constant(value);
+        let substitution = self.substitution([(variable, value)]);
+        self.compose(f, &substitution)
+    }
+
+    /// Prepares pairs (variable, function) for [`Manager::compose`].
+    pub fn substitution(
+        &mut self,
+        pairs: impl IntoIterator<Item = (Variable, Bdd)>,
+    ) -> Substitution {
+        self.substitutions = self.substitutions.saturating_add(1);
+        Substitution { number: self.substitutions, pairs: pairs.into_iter().collect() }
+    }
+
+    /// `f` with all of a substitution's functions put in place of their variables at once.
+    pub fn compose(&mut self, f: &Bdd, substitution: &Substitution) -> Result<Bdd> {
+        // The computed table has 31 bits for the number.
+        if substitution.number >= 1 << 31 {
+            return Err(Error::OutOfIndices);
+        }
+        self.operate(|m| {
+            let mut by_level = Vec::new();
+            for (variable, function) in &substitution.pairs {
+                let level = m.level(*variable)? as usize;
+                by_level.resize(by_level.len().max(level + 1), None);
+                by_level[level] = Some(m.edge(function));
+            }
+            m.kernel.compose(m.edge(f), &Replacements { number: substitution.number, by_level })
+        })
+    }
+}

@@ -1,0 +1,76 @@
+//! Questions about functions.
+
+use super::{Bdd, Manager};
+use crate::{BigUint, Cubes, Diagram, Edge, Error, Result, Variable, algorithms};
+
+impl Manager {
+    /// Whether two handles are the same function. This takes constant time.
+    pub fn equal(&self, f: &Bdd, g: &Bdd) -> bool {
+        self.edge(f) == self.edge(g)
+    }
+
+    /// The function's value, if it is constant.
+    pub fn as_constant(&self, f: &Bdd) -> Option<bool> {
+        Some(self.edge(f)).filter(|f| f.is_constant()).map(|f| f == Edge::TRUE)
+    }
+
+    /// The value of ite(f, g, h), if that is constant. No node is made.
+    pub fn ite_constant(&self, f: &Bdd, g: &Bdd, h: &Bdd) -> Option<bool> {
+        algorithms::ite_constant(&*self.kernel, [f, g, h].map(|operand| self.edge(operand)))
+    }
+
+    /// The function's value, given one for each variable.
+    pub fn evaluate(&self, f: &Bdd, assignment: &[bool]) -> Result<bool> {
+        let mut f = self.edge(f);
+        while !f.is_constant() {
+            let variable = self.order()[self.kernel.level(f) as usize];
+            let value = assignment.get(variable as usize).ok_or(Error::UnknownVariable)?;
+            f = self.kernel.children(f)[usize::from(*value)];
+        }
+        Ok(f == Edge::TRUE)
+    }
+
+    /// A value for each variable that makes the function true, with false wherever possible.
+    pub fn one_model(&self, f: &Bdd) -> Option<Vec<bool>> {
+        let (mut f, mut model) = (self.edge(f), vec![false; self.order().len()]);
+        while !f.is_constant() {
+            let [low, high] = self.kernel.children(f);
+            model[self.order()[self.kernel.level(f) as usize] as usize] = low == Edge::FALSE;
+            f = if low == Edge::FALSE { high } else { low };
+        }
+        (f == Edge::TRUE).then_some(model)
+    }
+
+    /// All satisfying assignments, as disjoint cubes.
+    pub fn all_models(&self, f: &Bdd) -> Cubes {
+        Cubes::of_first_root(self.diagram([f]))
+    }
+
+    /// How many assignments to all the variables satisfy the function.
+    pub fn count_models(&self, f: &Bdd) -> BigUint {
+        self.diagram([f]).models().and_then(|mut counts| counts.pop()).unwrap_or_default()
+    }
+
+    /// The variables that the function depends on, top first.
+    pub fn support(&self, f: &Bdd) -> Vec<Variable> {
+        let levels = self.kernel.support(self.edge(f));
+        levels.into_iter().map(|level| self.order()[level as usize]).collect()
+    }
+
+    /// How many nodes these functions reach in this engine, terminals included.
+    pub fn count_nodes<'a>(&self, functions: impl IntoIterator<Item = &'a Bdd>) -> u64 {
+        let diagram = self.diagram(functions);
+        if self.has_complement_edges() { diagram.size() } else { diagram.plain_size() }
+    }
+
+    /// Whether edges can negate, so that there is one terminal instead of two.
+    pub fn has_complement_edges(&self) -> bool {
+        self.kernel.has_complement_edges()
+    }
+
+    /// A copy of these functions, for fingerprints, sizes, covers and drawing.
+    pub fn diagram<'a>(&self, functions: impl IntoIterator<Item = &'a Bdd>) -> Diagram {
+        let roots: Vec<Edge> = functions.into_iter().map(|f| self.edge(f)).collect();
+        self.kernel.export(&roots, self.order())
+    }
+}

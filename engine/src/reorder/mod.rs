@@ -1,0 +1,156 @@
+//! Dynamic reordering by Rudell's sifting, on a structure of its own that either engine can use.
+//!
+//! Blocks of variables move, not single ones: a state variable with its successor, variables that
+//! prove symmetric, and, to get out of a local minimum, any few neighbours.
+
+mod graph;
+mod interaction;
+
+use std::cmp::Reverse;
+
+use self::graph::Graph;
+use self::interaction::Interaction;
+use crate::{Diagram, Result, Stop, Variable};
+
+/// A block stops moving in one direction once the diagram has grown by this factor.
+const GROWTH: f64 = 1.2;
+/// Bounds on one pass, which keep it short when there are very many variables.
+const MOST_BLOCKS: usize = 1000;
+const MOST_SWAPS: u64 = 4_000_000;
+/// The most neighbours that move together.
+const WIDEST_WINDOW: usize = 6;
+
+pub(crate) struct Sifter {
+    graph: Graph,
+    interaction: Interaction,
+    /// The order, top first.
+    blocks: Vec<Vec<Variable>>,
+    paired: bool,
+    stop: Stop,
+    swaps: u64,
+}
+
+impl Sifter {
+    pub fn new(diagram: &Diagram, order: &[Variable], paired: bool, stop: Stop) -> Self {
+        let (graph, interaction) = (Graph::new(diagram), Interaction::new(diagram));
+        let mut sifter =
+            Self { graph, interaction, blocks: vec![order.to_vec()], paired, stop, swaps: 0 };
+        sifter.regroup(false);
+        sifter
+    }
+
+    pub fn swaps(&self) -> u64 {
+        self.swaps
+    }
+
+    /// The new order, and the diagram in it.
+    pub fn finish(&self) -> (Vec<Variable>, Diagram) {
+        let order = self.blocks.concat();
+        let diagram = self.graph.to_diagram(&order);
+        (order, diagram)
+    }
+
+    /// Moves each block once, widest first, to where the diagram is smallest.
+    pub fn sift(&mut self) -> Result<()> {
+        self.regroup(true);
+        self.pass(1, GROWTH)
+    }
+
+    /// Sifts blocks and windows of blocks until none of them finds a better place.
+    pub fn converge(&mut self) -> Result<()> {
+        loop {
+            let before = self.graph.size();
+            self.sift()?;
+            for window in 1..=WIDEST_WINDOW {
+                self.regroup(false);
+                self.pass(window, GROWTH + 0.3)?;
+            }
+            if self.graph.size() >= before {
+                return Ok(());
+            }
+        }
+    }
+
+    fn regroup(&mut self, by_symmetry: bool) {
+        let belong_together = |&x: &Variable, &y: &Variable| {
+            self.paired && x ^ y == 1 || by_symmetry && self.graph.are_symmetric(x, y)
+        };
+        self.blocks = self.blocks.concat().chunk_by(belong_together).map(<[_]>::to_vec).collect();
+    }
+
+    fn width(&self, block: &[Variable]) -> usize {
+        block.iter().map(|&variable| self.graph.width(variable)).sum()
+    }
+
+    /// Sifts each run of `window` neighbouring blocks as one.
+    fn pass(&mut self, window: usize, growth: f64) -> Result<()> {
+        let widths = self.blocks.iter().map(|block| (Reverse(self.width(block)), block[0]));
+        let mut leaders: Vec<_> = widths.filter(|(width, _)| width.0 > 0).collect();
+        leaders.sort_unstable();
+        let last_swap = self.swaps + MOST_SWAPS;
+        for (_, leader) in leaders.into_iter().take(MOST_BLOCKS) {
+            let start = self.blocks.iter().position(|block| block[0] == leader).unwrap_or_default();
+            if start + window <= self.blocks.len() && self.swaps < last_swap {
+                let parts: Vec<_> = self.blocks.drain(start..start + window).collect();
+                self.blocks.insert(start, parts.concat());
+                let end = self.sift_block(start, growth)?;
+                self.blocks.splice(end..=end, parts);
+            }
+        }
+        Ok(())
+    }
+
+    /// Tries the nearer end first, then the other, and returns the best position.
+    fn sift_block(&mut self, start: usize, growth: f64) -> Result<usize> {
+        let last = self.blocks.len() - 1;
+        let (mut position, mut best) = (start, (self.graph.size(), start));
+        for end in if start < last - start { [0, last] } else { [last, 0] } {
+            position = self.move_block(position, start)?;
+            let ahead = if end < start { 0..start } else { start + 1..last + 1 };
+            // Only the block's own nodes, and those of what it has yet to pass, can vanish.
+            let mut can_vanish: usize =
+                ahead.map(|other| self.width_if_interacting(start, other)).sum();
+            while position != end {
+                let size = self.graph.size();
+                let own = self.width(&self.blocks[position]);
+                if size.saturating_sub(can_vanish + own) >= best.0
+                    || size as f64 > growth * best.0 as f64
+                {
+                    break;
+                }
+                let next = if end < position { position - 1 } else { position + 1 };
+                can_vanish -= self.width_if_interacting(position, next);
+                position = self.move_block(position, next)?;
+                if self.graph.size() < best.0 {
+                    best = (self.graph.size(), position);
+                }
+            }
+        }
+        self.move_block(position, best.1)
+    }
+
+    fn width_if_interacting(&self, moving: usize, other: usize) -> usize {
+        let interacts =
+            |&&y: &&Variable| self.blocks[moving].iter().any(|&x| self.interaction.between(x, y));
+        self.blocks[other].iter().filter(interacts).map(|&y| self.graph.width(y)).sum()
+    }
+
+    fn move_block(&mut self, mut from: usize, to: usize) -> Result<usize> {
+        while from != to {
+            self.stop.check()?;
+            let next = if to < from { from - 1 } else { from + 1 };
+            let upper = from.min(next);
+            for &y in &self.blocks[upper + 1] {
+                for &x in self.blocks[upper].iter().rev() {
+                    self.swaps += 1;
+                    if self.interaction.between(x, y) {
+                        self.graph.swap(x, y);
+                    }
+                }
+            }
+            self.blocks.swap(from, next);
+            from = next;
+        }
+        Ok(to)
+    }
+}

@@ -1,0 +1,72 @@
+//! The computed table of the depth-first path.
+
+use bytemuck::Zeroable;
+
+use crate::key::{Entry, Key, mix, scale};
+use crate::machine::{Array, prefetch};
+use crate::{Edge, Result};
+
+const SMALLEST: usize = 1 << 12;
+const LARGEST: usize = 1 << 22;
+
+pub(super) struct Cache {
+    entries: Array<Entry>,
+    is_fixed: bool,
+    huge: bool,
+    /// Entries put since the table last grew.
+    puts: usize,
+}
+
+impl Cache {
+    pub fn new(fixed_size: Option<u32>, huge: bool) -> Result<Self> {
+        let slots = fixed_size.map_or(SMALLEST, |slots| slots.max(1) as usize);
+        Ok(Self {
+            entries: Array::zeroed(slots, huge)?,
+            is_fixed: fixed_size.is_some(),
+            huge,
+            puts: 0,
+        })
+    }
+
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    #[inline(always)]
+    pub fn slot(&self, key: Key) -> usize {
+        let slot = scale((mix(key.0) >> 32) as u32, self.entries.len());
+        prefetch(&self.entries, slot);
+        slot
+    }
+
+    #[inline(always)]
+    pub fn get(&self, slot: usize, key: Key) -> Option<Edge> {
+        let entry = &self.entries[slot];
+        (entry.key == key).then_some(entry.result)
+    }
+
+    #[inline(always)]
+    pub fn put(&mut self, key: Key, result: Edge) {
+        let slot = self.slot(key);
+        self.entries[slot] = Entry { key, result };
+        self.puts += 1;
+    }
+
+    /// Doubles a table that has been overwritten, up to a size that suits the nodes.
+    #[inline]
+    pub fn adapt(&mut self, nodes: usize) -> Result<()> {
+        let slots = self.entries.len();
+        if self.is_fixed || self.puts < slots || slots >= LARGEST.min(nodes.max(1 << 16)) {
+            return Ok(());
+        }
+        let old = std::mem::replace(&mut self.entries, Array::zeroed(2 * slots, self.huge)?);
+        old.iter().filter(|entry| !entry.key.is_empty()).for_each(|e| self.put(e.key, e.result));
+        self.puts = 0;
+        Ok(())
+    }
+
+    pub fn clear(&mut self) {
+        self.entries.fill(Entry::zeroed());
+        self.puts = 0;
+    }
+}

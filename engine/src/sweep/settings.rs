@@ -1,0 +1,42 @@
+//! The tricks of the level-wise engine, each of which can be turned off to see what it buys.
+
+/// The settings of the level-wise engine. The default is the `fast` configuration.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SweepSettings {
+    /// How many threads share a large sweep.
+    pub threads: u32,
+    /// Whether memory is fetched ahead of its use.
+    pub prefetch: bool,
+    /// Whether large arrays ask for huge pages.
+    pub huge_pages: bool,
+    /// Whether AVX2 and BMI are used where the processor has them.
+    pub simd: bool,
+    /// The depth-first sub-operations after which an operation starts again level by level.
+    /// By default this adapts to the operations before.
+    pub switch: Option<u64>,
+    /// A fixed size for the computed table. By default it grows.
+    pub cache_size: Option<u32>,
+    /// The factor by which the nodes grow between two collections.
+    pub gc_growth: Option<f64>,
+    /// Below this many nodes, nothing is collected.
+    pub initial_nodes: u32,
+    /// The least work on one level that is worth waking other threads for.
+    pub grain: u32,
+}
+
+impl Default for SweepSettings {
+    fn default() -> Self {
+        Self {
+            threads: 1,
+            prefetch: true,
+            huge_pages: true,
+            simd: true,
+            switch: None,
+            cache_size: None,
+            gc_growth: None,
+            initial_nodes: 1 << 20,
+            grain: 2048,
+        }
+    }
+}

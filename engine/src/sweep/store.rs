@@ -1,0 +1,167 @@
+//! Nodes of eight bytes, in pages that each belong to one level.
+//!
+//! Threads write different nodes and meet only between phases, so relaxed atomics suffice, and
+//! those compile to plain loads and stores.
+
+use std::sync::Mutex;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU32, AtomicU64};
+
+use crate::kernel::{Level, TERMINAL};
+use crate::key::MAX_NODES;
+use crate::machine::{Array, prefetch};
+use crate::{Edge, Error, Result};
+
+/// A node's two edges. The low one never negates.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Node(u64);
+
+impl Node {
+    #[inline(always)]
+    pub fn new(low: Edge, high: Edge) -> Self {
+        Self(u64::from(high.bits()) << 32 | u64::from(low.bits()))
+    }
+
+    #[inline(always)]
+    pub fn edges(self) -> [Edge; 2] {
+        [self.0 as u32, (self.0 >> 32) as u32].map(Edge::from_bits)
+    }
+
+    #[inline(always)]
+    pub fn hash(self) -> Hash {
+        let product = u128::from(self.0 ^ 0x2d35_8dcc_aa6c_78a5) * 0x9e37_79b9_7f4a_7c15;
+        Hash(product as u64 ^ (product >> 64) as u64)
+    }
+}
+
+/// Separate bits choose the thread, the bucket and the tag.
+#[derive(Clone, Copy)]
+pub(super) struct Hash(u64);
+
+impl Hash {
+    #[inline(always)]
+    pub fn of<const N: usize>(operands: [Edge; N]) -> Self {
+        let third = operands.get(2).map_or(0, |h| u64::from(h.bits()));
+        let pair = Node::new(operands[0], operands[1]).0;
+        Node(pair.wrapping_add(third.wrapping_mul(0xd6e8_feb8_6659_fd93))).hash()
+    }
+
+    #[inline(always)]
+    pub fn slot(self, slots: usize) -> usize {
+        crate::key::scale((self.0 >> 32) as u32, slots)
+    }
+
+    #[inline(always)]
+    pub fn shard(self, shards: usize) -> usize {
+        (usize::from((self.0 >> 16) as u16) * shards) >> 16
+    }
+
+    /// Never 0, which marks an empty slot.
+    #[inline(always)]
+    pub fn tag(self) -> u8 {
+        ((self.0 >> 8) as u8).max(1)
+    }
+}
+
+pub(super) struct Store {
+    nodes: Array<AtomicU64>,
+    /// The terminal's level also marks a free page.
+    page_levels: Array<AtomicU32>,
+    /// A page holds 2^shift nodes, and at least the 64 of one word in a collection's bitmap.
+    pub shift: u32,
+    pub pages: usize,
+    /// Highest first, so that low pages are reused first and high ones stay untouched.
+    free_pages: Mutex<Vec<u32>>,
+}
+
+/// The store's arrays as slices, which a hot loop keeps in registers.
+#[derive(Clone, Copy)]
+pub(super) struct View<'a> {
+    nodes: &'a [AtomicU64],
+    page_levels: &'a [AtomicU32],
+    shift: u32,
+}
+
+impl Store {
+    pub fn new(levels: u32, huge: bool) -> Result<Self> {
+        // Every level in use wastes part of a page, so many levels call for small pages.
+        let shift = if levels <= 2048 { 9 } else { 6 };
+        let page_levels: Array<AtomicU32> = Array::zeroed(1, huge)?;
+        page_levels[0].store(TERMINAL, Relaxed);
+        let nodes = Array::zeroed(1 << shift, huge)?;
+        Ok(Self { nodes, page_levels, shift, pages: 1, free_pages: Mutex::default() })
+    }
+
+    #[inline(always)]
+    pub fn view(&self) -> View<'_> {
+        View { nodes: &self.nodes, page_levels: &self.page_levels, shift: self.shift }
+    }
+
+    #[inline(always)]
+    pub fn starts_page(&self, index: u32) -> bool {
+        index & ((1 << self.shift) - 1) == 0
+    }
+
+    /// Sees to it that `takers` can make this many nodes between them, on one level.
+    pub fn reserve(&mut self, nodes: usize, takers: usize) -> Result<()> {
+        let free = self.free_pages.get_mut().unwrap_or_else(|poisoned| poisoned.into_inner());
+        let needed = (nodes >> self.shift) + takers;
+        if free.len() >= needed {
+            return Ok(());
+        }
+        let pages = self.pages + needed + self.pages / 16;
+        if pages << self.shift > MAX_NODES {
+            return Err(Error::OutOfIndices);
+        }
+        self.nodes.reserve(pages << self.shift)?;
+        self.page_levels.reserve(pages)?;
+        self.page_levels[self.pages..pages].iter().for_each(|level| level.store(TERMINAL, Relaxed));
+        free.splice(0..0, (self.pages as u32..pages as u32).rev());
+        self.pages = pages;
+        Ok(())
+    }
+
+    /// The first index of a reserved page, which now belongs to `level`.
+    #[cold]
+    pub fn take_page(&self, level: Level) -> u32 {
+        let page = self.free_pages.lock().ok().and_then(|mut free| free.pop());
+        let page = page.expect("pages are reserved before they are taken");
+        self.page_levels[page as usize].store(level, Relaxed);
+        page << self.shift
+    }
+
+    pub fn release_pages(&mut self, pages: impl Iterator<Item = u32>) {
+        let free = self.free_pages.get_mut().unwrap_or_else(|poisoned| poisoned.into_inner());
+        free.extend(
+            pages.inspect(|&page| self.page_levels[page as usize].store(TERMINAL, Relaxed)),
+        );
+        free.sort_unstable_by(|left, right| right.cmp(left));
+    }
+}
+
+impl View<'_> {
+    #[inline(always)]
+    pub fn level(self, f: Edge) -> Level {
+        self.page_levels[f.index() >> self.shift].load(Relaxed)
+    }
+
+    #[inline(always)]
+    pub fn node(self, index: usize) -> Node {
+        Node(self.nodes[index].load(Relaxed))
+    }
+
+    #[inline(always)]
+    pub fn children(self, f: Edge) -> [Edge; 2] {
+        self.node(f.index()).edges().map(|child| child.negate_if(f.is_negated()))
+    }
+
+    #[inline(always)]
+    pub fn write(self, index: usize, node: Node) {
+        self.nodes[index].store(node.0, Relaxed);
+    }
+
+    #[inline(always)]
+    pub fn prefetch(self, index: usize) {
+        prefetch(self.nodes, index);
+    }
+}

@@ -1,0 +1,7 @@
+//! Both BDD engines against truth tables.
+
+mod exhaustive;
+mod limits;
+mod random;
+mod setups;
+mod truth;

@@ -1,0 +1,64 @@
+//! Seeded random operations, with the invariants checked after each.
+
+use bddlab_engine::{Bdd, Manager, Operator, Reorder, Setup};
+
+use crate::setups::engines;
+use crate::truth::Tables;
+
+const SEVEN: Tables = Tables(7);
+
+fn step(manager: &mut Manager, pool: &[(Bdd, u128)], random: &mut fastrand::Rng) -> (Bdd, u128) {
+    let [(f, tf), (g, tg), (h, th)] = [(); 3].map(|()| pool[random.usize(..pool.len())].clone());
+    let members = random.u32(..128) & random.u32(..128);
+    let set = SEVEN.set(manager, members);
+    let (result, table) = match random.u8(..9) {
+        0 => (manager.ite(&f, &g, &h), tf & tg | !tf & th),
+        1 => (manager.rel_prod(&set, &f, &g), SEVEN.exists(members, tf & tg)),
+        2 => (manager.forall(&set, &f), SEVEN.not(SEVEN.exists(members, !tf))),
+        3 => {
+            let (x, y) = (random.u32(..3), random.u32(3..7));
+            let substitution = manager.substitution([(x, g), (y, h)]);
+            (manager.compose(&f, &substitution), SEVEN.compose(tf, &[(x, tg), (y, th)]))
+        }
+        4 => {
+            let restricted = manager.restrict(&f, &g).unwrap();
+            (manager.apply(Operator::AND, &restricted, &g), tf & tg)
+        }
+        5 => {
+            let table = random.u128(..);
+            (Ok(SEVEN.build(manager, table)), table)
+        }
+        _ => {
+            let operator = Operator::all().nth(random.usize(..16)).unwrap();
+            (manager.apply(operator, &f, &g), SEVEN.apply(operator, tf, tg))
+        }
+    };
+    (result.unwrap(), table)
+}
+
+#[test]
+fn results_match_truth_tables_through_growth_collection_and_reordering() {
+    for (engine, seed) in engines().into_iter().zip(0..) {
+        for reorder in [Reorder::Off, Reorder::Sift] {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let mut setup = Setup::new(7).on(engine.clone());
+            random.shuffle(&mut setup.order);
+            (setup.reorder, setup.first_reordering) = (reorder, 10);
+            let order = setup.order.clone();
+            let mut manager = Manager::new(setup).unwrap();
+            let mut pool = vec![(manager.constant(true), u128::MAX); 8];
+            for number in 0..200 {
+                let (f, table) = step(&mut manager, &pool, &mut random);
+                assert_eq!(SEVEN.of(&manager, &f), table, "step {number} on {engine:?}");
+                pool[random.usize(..8)] = (f, table);
+                if number % 70 == 69 {
+                    manager.converge().unwrap();
+                }
+                manager.check_invariants().unwrap_or_else(|fault| panic!("{fault}: {engine:?}"));
+            }
+            assert!(pool.iter().all(|(f, table)| SEVEN.of(&manager, f) == *table));
+            assert_eq!(manager.counters().reorderings == 0, reorder == Reorder::Off);
+            assert!(reorder != Reorder::Off || manager.order() == order);
+        }
+    }
+}

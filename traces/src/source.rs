@@ -1,0 +1,118 @@
+//! Telling which format a file is in, and reading it.
+
+use std::path::Path;
+
+use crate::circuit::{read_aiger, read_bench, read_blif, read_isc, read_verilog};
+use crate::{Circuit, Dialect, Input, ParseError, Text, Trace};
+
+/// What a file or a generator holds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// Operations to replay as they are.
+    Trace(Trace),
+    /// Gates and latches.
+    Circuit(Circuit),
+}
+
+#[derive(Clone, Copy)]
+enum Format {
+    Trace,
+    Bench,
+    Isc,
+    Blif,
+    Aiger,
+    Verilog,
+}
+
+impl Source {
+    /// Reads a trace or a circuit. The content tells the format, and failing that the extension.
+    pub fn read(input: Input, dialect: Option<Dialect>) -> Result<Self, ParseError> {
+        let file_name = Path::new(input.name()).file_name().unwrap_or_default().to_string_lossy();
+        let file_name = file_name.trim_end_matches(".gz").to_owned();
+        let (name, extension) = file_name.rsplit_once('.').unwrap_or((&file_name, ""));
+        if input.bytes().starts_with(b"aig ") {
+            return read_aiger(&input, name).map(Self::Circuit);
+        }
+        // The comment of an AIGER file may hold any bytes.
+        let comment =
+            input.bytes().windows(3).position(|bytes| bytes == b"\nc\n" || bytes == b"\nc\r");
+        let text = match comment.filter(|_| input.bytes().starts_with(b"aag ")) {
+            Some(end) => Input::new(input.name(), &input.bytes()[..end])?.into_text()?,
+            None => input.into_text()?,
+        };
+        let circuit = match by_content(&text)?.or(by_extension(extension)) {
+            Some(Format::Trace) => return Trace::parse(&text, dialect).map(Self::Trace),
+            Some(Format::Bench) => read_bench(&text, name),
+            Some(Format::Isc) => read_isc(&text, name),
+            Some(Format::Blif) => read_blif(&text, name),
+            Some(Format::Verilog) => read_verilog(&text, name),
+            Some(Format::Aiger) => {
+                read_aiger(&Input::new(text.name(), text.as_str().trim_start())?, name)
+            }
+            None => Err(text
+                .error_in_line(1, "this is neither a trace nor a circuit")
+                .with_help("the formats are .trace, .bench, .isc, .blif, .aag, .aig and .v")),
+        };
+        circuit.map(Self::Circuit)
+    }
+
+    /// The trace itself, or the trace of one step of the circuit.
+    pub fn into_trace(self) -> Trace {
+        match self {
+            Self::Trace(trace) => trace,
+            Self::Circuit(circuit) => circuit.to_trace(),
+        }
+    }
+}
+
+fn by_extension(extension: &str) -> Option<Format> {
+    Some(match extension.to_ascii_lowercase().as_str() {
+        "trace" => Format::Trace,
+        "bench" => Format::Bench,
+        "isc" => Format::Isc,
+        "blif" => Format::Blif,
+        "v" | "sv" => Format::Verilog,
+        _ => return None,
+    })
+}
+
+/// Judges by the first line that is not a `#` comment.
+fn by_content(text: &Text) -> Result<Option<Format>, ParseError> {
+    let mut lines = text
+        .as_str()
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty() && !line.starts_with('#'));
+    let Some(line) = lines.next() else {
+        return Err(text.error_at_end("the file is empty, or holds only comments"));
+    };
+    let words: Vec<String> = line
+        .split([' ', '\t', '('])
+        .filter(|w| !w.is_empty())
+        .take(3)
+        .map(str::to_lowercase)
+        .collect();
+    let words: Vec<&str> = words.iter().map(String::as_str).collect();
+    let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| line.starts_with(prefix));
+    Ok(match words[..] {
+        _ if starts(&["<"]) => {
+            let cause = "this is a web page, not a trace or a circuit";
+            return Err(text.error_at(line, cause).with_help("download the raw file again"));
+        }
+        _ if starts(&["MODULE"]) => Some(Format::Trace),
+        // A Verilog header has a semicolon before any `input`, or else a parenthesis.
+        ["module", ..]
+            if !line.contains([';', '('])
+                && lines.next().is_some_and(|next| next.to_lowercase().starts_with("input")) =>
+        {
+            Some(Format::Trace)
+        }
+        _ if starts(&["module", "//", "/*", "(*", "`"]) => Some(Format::Verilog),
+        _ if starts(&["."]) => Some(Format::Blif),
+        _ if starts(&["*"]) => Some(Format::Isc),
+        [_, _, "inpt"] => Some(Format::Isc),
+        ["aag", ..] => Some(Format::Aiger),
+        ["input" | "output", ..] => Some(Format::Bench),
+        _ => None,
+    })
+}
