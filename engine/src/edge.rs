@@ -65,6 +65,12 @@ impl Edge {
         Self(self.0 & !1)
     }
 
+    /// The edge in another diagram, given where each node went.
+    #[inline]
+    pub(crate) fn copied(self, copies: &[Self]) -> Self {
+        copies[self.index()].negate_if(self.is_negated())
+    }
+
     /// The negation if `negate` holds, else the edge itself.
     #[inline]
     pub const fn negate_if(self, negate: bool) -> Self {

@@ -29,6 +29,7 @@ mod error;
 mod fingerprint;
 mod kernel;
 mod key;
+mod kronecker;
 mod machine;
 mod manager;
 mod operator;
@@ -36,6 +37,7 @@ mod reorder;
 mod rules;
 mod stop;
 mod sweep;
+mod word;
 
 pub use choice::Choice;
 pub use classic::{Apply, ClassicSettings, Collector, ComputedTable, HashFunction, UniqueTable};
@@ -44,11 +46,13 @@ pub use diagram::{Cube, Cubes, Decomposition, Diagram, Node};
 pub use edge::Edge;
 pub use error::{Error, Result};
 pub use fingerprint::Fingerprint;
+pub use kronecker::Kronecker;
 pub use manager::{Bdd, Engine, MAX_VARIABLES, Manager, Reorder, Setup, Substitution};
 pub use num_bigint::{BigInt, BigUint};
 pub use operator::Operator;
 pub use stop::Stop;
 pub use sweep::SweepSettings;
+pub use word::{WordEngine, WordFunction, WordKind};
 
 /// A variable, numbered from 0. Its number is not its place in the order.
 pub type Variable = u32;

@@ -1,5 +1,36 @@
 //! Records of BDD measurements, their storage, statistics and comparison.
+//!
+//! Raw rows are the truth: everything here is computed from a list of [`Run`]s.
+//!
+//! ```
+//! use bddlab_results::{Matrix, Measure, Outcome, Run};
+//!
+//! let times = [("old", [2.0, 2.2, 1.9]), ("new", [1.0, 1.1, 1.0])];
+//! let runs = times.iter().flat_map(|(config, seconds)| {
+//!     seconds.iter().zip(1..).map(|(&seconds, round)| {
+//!         let mut run = Run::new("adder", *config, Outcome::Ok);
+//!         (run.repeat, run.seconds) = (round, Some(seconds));
+//!         run
+//!     })
+//! });
+//! let runs: Vec<Run> = runs.collect();
+//! let effect = Matrix::new(&runs).effect("new", "old", Measure::Time);
+//! let [low, high] = effect.estimate.unwrap().interval(0.95).unwrap();
+//! assert!(0.4 < low && high < 0.6);
+//! ```
 
+mod analysis;
+mod compare;
+mod error;
+mod folder;
+mod history;
 mod run;
+mod statistics;
 
+pub use analysis::{Cell, Effect, Matrix, Measure, Ratio};
+pub use compare::{CellVerdict, Comparison, Finding, Thresholds, Verdict, compare};
+pub use error::{Error, Result};
+pub use folder::{Build, Folder, Layout, Machine, Provenance, TableLayout, Writer, as_text, write_atomically};
+pub use history::{History, Series, Shift};
 pub use run::{Outcome, Run, Sample, Verified};
+pub use statistics::Estimate;

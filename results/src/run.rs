@@ -26,7 +26,6 @@ pub enum Outcome {
 }
 
 impl Outcome {
-    #[allow(dead_code)]
     pub(crate) const ALL: [Self; 7] = [
         Self::Ok,
         Self::Timeout,
@@ -70,7 +69,6 @@ pub enum Verified {
 }
 
 impl Verified {
-    #[allow(dead_code)]
     pub(crate) const ALL: [Self; 3] = [Self::Known, Self::Reference, Self::None];
 
     /// The word that stands for it in files and output.

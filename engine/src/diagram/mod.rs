@@ -1,10 +1,12 @@
 //! Diagrams as plain node lists, outside any engine.
 
 mod cubes;
+mod dot;
 mod models;
 mod sizes;
 
 pub use cubes::{Cube, Cubes};
+pub(crate) use dot::Drawing;
 
 use crate::{Edge, Variable};
 
@@ -18,6 +20,29 @@ pub enum Decomposition {
     PositiveDavio,
     /// low ⊕ ¬x·high.
     NegativeDavio,
+}
+
+/// What a child of a node is to the node's function.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Part {
+    WhenFalse,
+    WhenTrue,
+    /// The difference between the two.
+    Derivative,
+}
+
+impl Decomposition {
+    /// The three decompositions.
+    pub const ALL: [Self; 3] = [Self::Shannon, Self::PositiveDavio, Self::NegativeDavio];
+
+    /// What the low and the high child are.
+    pub(crate) fn parts(self) -> [Part; 2] {
+        match self {
+            Self::Shannon => [Part::WhenFalse, Part::WhenTrue],
+            Self::PositiveDavio => [Part::WhenFalse, Part::Derivative],
+            Self::NegativeDavio => [Part::WhenTrue, Part::Derivative],
+        }
+    }
 }
 
 /// An inner node of a [`Diagram`].

@@ -1,5 +1,7 @@
 //! The public face of both BDD engines.
 
+mod cover;
+mod explain;
 mod handle;
 mod operations;
 mod queries;

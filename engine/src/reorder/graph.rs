@@ -44,14 +44,13 @@ impl Graph {
         // The diagram may come without complement edges, so its nodes are merged once more.
         let mut known = rustc_hash::FxHashMap::default();
         let mut copies = vec![Edge::FALSE];
-        let copy = |copies: &[Edge], f: Edge| copies[f.index()].negate_if(f.is_negated());
         for node in diagram.nodes() {
-            let (low, high) = (copy(&copies, node.low), copy(&copies, node.high));
+            let (low, high) = (node.low.copied(&copies), node.high.copied(&copies));
             let key = (node.variable, low.regular(), high.negate_if(low.is_negated()));
             let index = *known.entry(key).or_insert_with(|| graph.add(key.0, key.1, key.2));
             copies.push(Edge::to(index).negate_if(low.is_negated()));
         }
-        graph.roots = diagram.roots().iter().map(|&root| copy(&copies, root)).collect();
+        graph.roots = diagram.roots().iter().map(|&root| root.copied(&copies)).collect();
         for root in &graph.roots {
             graph.nodes[root.index()].references += 1;
         }
@@ -224,14 +223,13 @@ impl Graph {
     pub fn to_diagram(&self, order: &[Variable]) -> Diagram {
         let mut diagram = Diagram::new(order.len() as u32);
         let mut copies = vec![Edge::FALSE; self.nodes.len()];
-        let copy = |copies: &[Edge], f: Edge| copies[f.index()].negate_if(f.is_negated());
         for &index in order.iter().rev().flat_map(|&variable| &self.by_variable[variable as usize])
         {
             let Node { low, high, variable, .. } = self.nodes[index as usize];
             copies[index as usize] =
-                diagram.push(variable, copy(&copies, low), copy(&copies, high));
+                diagram.push(variable, low.copied(&copies), high.copied(&copies));
         }
-        self.roots.iter().for_each(|&root| diagram.add_root(copy(&copies, root)));
+        self.roots.iter().for_each(|&root| diagram.add_root(root.copied(&copies)));
         diagram
     }
 }

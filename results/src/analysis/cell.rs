@@ -1,0 +1,120 @@
+//! All runs of one trace on one configuration.
+
+use std::collections::BTreeMap;
+
+use crate::statistics::{mean, median};
+use crate::{Estimate, Outcome, Run};
+
+/// Something that a run measures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Measure<'a> {
+    /// Wall-clock seconds.
+    Time,
+    /// Peak bytes.
+    Memory,
+    /// The nodes of the result.
+    Nodes,
+    /// A counter, by name.
+    Counter(&'a str),
+}
+
+impl Measure<'_> {
+    /// Never 0, so that it has a logarithm.
+    fn of(self, run: &Run) -> Option<f64> {
+        let count = |count: Option<u64>| count.map(|count| count.max(1) as f64);
+        match self {
+            Self::Time => run.seconds.map(|seconds| seconds.max(1e-7)),
+            Self::Memory => count(run.peak_bytes),
+            Self::Nodes => count(run.nodes),
+            Self::Counter(name) => count(run.counters.get(name).copied()),
+        }
+    }
+}
+
+/// What can be said about one cell's measure over another's.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Ratio {
+    /// Both finished.
+    Measured(Estimate),
+    /// The numerator reached its limit, so the ratio is above this.
+    Above(f64),
+    /// The denominator reached its limit, so the ratio is below this.
+    Below(f64),
+    /// Nothing.
+    Unknown,
+}
+
+/// All runs of one trace on one configuration. There is at least one.
+#[derive(Clone, Debug)]
+pub struct Cell<'a> {
+    pub(crate) runs: Vec<&'a Run>,
+}
+
+impl<'a> Cell<'a> {
+    /// The runs.
+    pub fn runs(&self) -> &[&'a Run] {
+        &self.runs
+    }
+
+    /// The run with the gravest outcome, which is the cell's. One wrong run spoils all times.
+    pub fn gravest(&self) -> &'a Run {
+        let gravity = [Outcome::Wrong, Outcome::Crash, Outcome::Memout, Outcome::Timeout, Outcome::Unsupported, Outcome::Ok];
+        let with = |outcome| self.runs.iter().find(|run| run.outcome == outcome);
+        gravity.into_iter().find_map(with).unwrap_or(&self.runs[0])
+    }
+
+    /// Whether every run that started finished, with no check against it.
+    pub fn is_solved(&self) -> bool {
+        self.gravest().outcome == Outcome::Ok
+    }
+
+    /// The logarithm of the measure in each round; nothing unless the cell is solved.
+    pub(crate) fn logs(&self, measure: Measure) -> BTreeMap<u32, f64> {
+        let is_solved = self.is_solved();
+        let finished = self.runs.iter().filter(|run| is_solved && run.outcome == Outcome::Ok);
+        finished.filter_map(|run| Some((run.repeat, measure.of(run)?.ln()))).collect()
+    }
+
+    /// The geometric mean over the rounds, if the cell is solved.
+    pub fn mean(&self, measure: Measure) -> Option<f64> {
+        let logs: Vec<f64> = self.logs(measure).into_values().collect();
+        (!logs.is_empty()).then(|| mean(&logs).exp())
+    }
+
+    pub(crate) fn median(&self, measure: Measure) -> Option<f64> {
+        median(self.logs(measure).into_values().collect()).map(f64::exp)
+    }
+
+    /// The limit on this measure, if the cell reached it.
+    pub fn exceeded(&self, measure: Measure) -> Option<f64> {
+        match (measure, self.gravest()) {
+            (Measure::Time, run) if run.outcome == Outcome::Timeout => run.time_limit,
+            // A full table is a memory-out too, but says nothing about bytes.
+            (Measure::Memory, run) if run.outcome == Outcome::Memout => {
+                run.memory_limit.filter(|&limit| run.peak_bytes >= Some(limit)).map(|limit| limit as f64)
+            }
+            _ => None,
+        }
+    }
+
+    /// The log-ratio to `baseline` in each round that both have.
+    pub(crate) fn paired_logs(&self, baseline: &Self, measure: Measure) -> Vec<f64> {
+        let below = baseline.logs(measure);
+        self.logs(measure).into_iter().filter_map(|(round, log)| Some(log - below.get(&round)?)).collect()
+    }
+
+    /// This cell's measure over the baseline's, paired by round.
+    pub fn ratio_to(&self, baseline: &Self, measure: Measure) -> Ratio {
+        match ((self.mean(measure), self.exceeded(measure)), (baseline.mean(measure), baseline.exceeded(measure))) {
+            ((Some(above), _), (Some(below), _)) => {
+                // Without a common round there is a ratio, and no honest interval.
+                let paired = Estimate::from_logs(&self.paired_logs(baseline, measure));
+                paired.or(Estimate::from_logs(&[(above / below).ln()])).map_or(Ratio::Unknown, Ratio::Measured)
+            }
+            ((_, Some(limit)), (Some(below), _)) => Ratio::Above(limit / below),
+            ((Some(above), _), (_, Some(limit))) => Ratio::Below(above / limit),
+            _ => Ratio::Unknown,
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Where a folder's rows came from, and how its report is laid out.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+/// The program that measured.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Build {
+    /// Its version.
+    pub version: String,
+    /// The commit that it was built from; empty outside a checkout.
+    pub commit: String,
+    /// Whether the checkout had uncommitted changes.
+    pub dirty: bool,
+    /// The compiler's version.
+    pub compiler: String,
+    /// The profile, target, features and compiler flags.
+    pub flags: String,
+    /// Whether it was built without optimisation.
+    pub debug: bool,
+    /// The allocator and its settings.
+    pub allocator: String,
+    /// A hash of the executable.
+    pub digest: String,
+}
+
+/// The machine on which an experiment was started.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Machine {
+    /// Its name.
+    pub host: String,
+    /// The processor's model.
+    pub cpu: String,
+    /// The cores that could be used.
+    pub cores: u32,
+    /// Its memory in bytes.
+    pub memory_bytes: u64,
+    /// The operating system.
+    pub system: String,
+    /// When transparent huge pages are given: `always`, `madvise`, `never` or `unknown`.
+    pub huge_pages: String,
+    /// The load average at the start.
+    pub load: f64,
+}
+
+/// Configurations to compare with one baseline.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct TableLayout {
+    /// The heading.
+    pub title: String,
+    /// The denominator of every ratio.
+    pub baseline: String,
+    /// The other configurations.
+    pub configs: Vec<String>,
+}
+
+impl TableLayout {
+    /// A table of `configs` against `baseline`.
+    pub fn new(title: impl Into<String>, baseline: impl Into<String>, configs: Vec<String>) -> Self {
+        Self { title: title.into(), baseline: baseline.into(), configs }
+    }
+}
+
+/// What an experiment asked to see.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Layout {
+    /// The traces, in the order of their rows.
+    pub traces: Vec<String>,
+    /// The configurations, in the order of their colours.
+    pub configs: Vec<String>,
+    /// The comparisons.
+    pub tables: Vec<TableLayout>,
+    /// For crossed axes: each configuration with the values in which it differs from the baseline.
+    pub crossed: Vec<(String, BTreeMap<String, String>)>,
+    /// Whether sizes of diagrams get tables and plots of their own.
+    pub sizes: bool,
+}
+
+/// The contents of `provenance.json`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Provenance {
+    /// The experiment's title.
+    pub title: String,
+    /// A hash of everything that decides which runs there are.
+    pub experiment: String,
+    /// The seed that shuffles the rounds.
+    pub seed: u64,
+    /// The same in two folders only if their runs were interleaved.
+    pub sitting: String,
+    /// When it started, in seconds since 1970.
+    pub started: u64,
+    /// The commit that was measured: that of the working directory, unless a gate built another.
+    pub commit: String,
+    /// The measuring program.
+    pub build: Build,
+    /// The machine.
+    pub machine: Machine,
+    /// Each trace's checksum.
+    pub checksums: BTreeMap<String, String>,
+    /// The report's layout.
+    pub layout: Layout,
+    /// Reasons to doubt the times.
+    pub warnings: Vec<String>,
+}

@@ -1,0 +1,77 @@
+use std::fs;
+
+use super::*;
+use crate::{Outcome, Verified};
+
+fn run(repeat: u32) -> Run {
+    let mut run = Run::new("=cmd|' /C calc'!A0 é", "a+b=c", Outcome::Ok);
+    (run.repeat, run.seconds, run.verified) = (repeat, Some(0.125), Verified::Known);
+    (run.fingerprint, run.checksum) = (Some("00000000000012e4".into()), "abcdef0123456789".into());
+    run.counters.extend([("nodes_made".into(), u64::MAX), ("own counter".into(), 7)]);
+    run.settings.insert("order".into(), "file:a %20=b".into());
+    run.series.extend((repeat == 1).then_some(Sample::new(5, 6, 0)));
+    run
+}
+
+fn folder_of_two_runs() -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    let mut writer = Writer::open(folder.path(), &Provenance::default()).unwrap();
+    (1..=2).for_each(|repeat| writer.append(run(repeat)).unwrap());
+    folder
+}
+
+#[test]
+fn rows_survive_being_saved_by_a_spreadsheet() {
+    let folder = folder_of_two_runs();
+    let (path, file) = (folder.path(), folder.path().join(RUNS));
+    let text = fs::read_to_string(&file).unwrap();
+    assert!(text.contains("\n'=cmd"));
+    let german = text.replace(',', ";").replace("0.125", "0,125").replace('\n', "\r\n;;;\r\n");
+    for saved in [text.clone(), text.trim_end().into(), format!("\u{feff}{german}"), format!("sep=;\r\n{german}")] {
+        fs::write(&file, saved).unwrap();
+        assert_eq!(Folder::read(path).unwrap().runs, [run(1), run(2)]);
+    }
+    fs::write(&file, text.replace("00000000000012e4", "1.20E+05")).unwrap();
+    let error = Folder::read(path).unwrap_err().to_string();
+    assert!(error.contains("runs.csv:2:") && error.contains("into a number"), "{error}");
+}
+
+#[test]
+fn a_row_torn_at_any_byte_is_done_again_and_no_other() {
+    let folder = folder_of_two_runs();
+    let file = folder.path().join(RUNS);
+    let whole = fs::read(&file).unwrap();
+    for length in whole.len() - rows::of_run(&run(2)).len()..whole.len() - 1 {
+        fs::write(&file, &whole[..length]).unwrap();
+        let mut writer = Writer::open(folder.path(), &Provenance::default()).unwrap();
+        assert_eq!(writer.folder().runs, [run(1)]);
+        writer.append(run(2)).unwrap();
+        assert_eq!(fs::read(&file).unwrap(), whole);
+    }
+}
+
+#[test]
+fn a_second_writer_another_experiment_and_a_newer_format_are_refused() {
+    let folder = folder_of_two_runs();
+    let refusal = |provenance: &Provenance| Writer::open(folder.path(), provenance).unwrap_err().to_string();
+    let writer = Writer::open(folder.path(), &Provenance::default()).unwrap();
+    assert!(refusal(&Provenance::default()).contains("another bddlab"));
+    drop(writer);
+    assert!(refusal(&Provenance { experiment: "x".into(), ..Provenance::default() }).contains("another experiment"));
+    let build = Build { digest: "x".into(), ..Build::default() };
+    assert!(refusal(&Provenance { build, ..Provenance::default() }).contains("another build"));
+    fs::write(folder.path().join(PROVENANCE), r#"{"format": 2}"#).unwrap();
+    assert!(refusal(&Provenance::default()).contains("upgrade"));
+    fs::remove_file(folder.path().join(PROVENANCE)).unwrap();
+    assert!(refusal(&Provenance::default()).contains("holds `runs.csv`"));
+}
+
+#[test]
+fn merged_folders_share_no_round_and_no_ambiguous_name() {
+    let first = Folder::read(folder_of_two_runs().path()).unwrap();
+    let mut second = first.clone();
+    second.runs.iter_mut().for_each(|run| run.settings.clear());
+    let (runs, _) = Folder::merge(&[first, second]);
+    let keys: Vec<_> = runs.iter().map(|run| (run.config.as_str(), run.repeat)).collect();
+    assert_eq!(keys, [("a+b=c", 1), ("a+b=c", 2), ("a+b=c (2)", 3), ("a+b=c (2)", 4)]);
+}

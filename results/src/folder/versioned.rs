@@ -1,0 +1,54 @@
+//! Files that are written whole, and JSON that states its format's version.
+
+use std::fs::{self, File};
+use std::io::{Read, Write};
+use std::path::Path;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::{Error, Result};
+
+const FORMAT: u64 = 1;
+const MAX_BYTES: u64 = 1 << 30;
+
+pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>> {
+    let unreadable = |error: std::io::Error| Error::invalid(path, format!("cannot read: {error}"));
+    let (file, mut bytes) = (File::open(path).map_err(unreadable)?, Vec::new());
+    let metadata = file.metadata().map_err(unreadable)?;
+    if metadata.len() > MAX_BYTES || !metadata.is_file() {
+        return Err(Error::invalid(path, "this is not a file within the limit of 1 GiB"));
+    }
+    file.take(MAX_BYTES).read_to_end(&mut bytes).map_err(unreadable)?;
+    Ok(bytes)
+}
+
+/// Writes a file so that a crash or a full disk leaves either the old contents or the new.
+pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
+    let mut partial = path.as_os_str().to_owned();
+    partial.push(format!(".{}.partial", std::process::id()));
+    let written = File::create(&partial).and_then(|mut file| file.write_all(bytes)).and_then(|()| fs::rename(&partial, path));
+    written.inspect_err(|_| drop(fs::remove_file(&partial))).map_err(Error::writing(path))
+}
+
+pub(crate) fn write_json(path: &Path, contents: &impl Serialize) -> Result<()> {
+    #[derive(Serialize)]
+    struct Versioned<T> {
+        format: u64,
+        #[serde(flatten)]
+        contents: T,
+    }
+    let text = serde_json::to_string_pretty(&Versioned { format: FORMAT, contents });
+    write_atomically(path, (text.map_err(|error| Error::writing(path)(error.into()))? + "\n").as_bytes())
+}
+
+pub(crate) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
+    let bytes = read_file(path)?;
+    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
+    let damaged = |error: serde_json::Error| Error::Invalid { path: path.into(), line: Some(error.line() as u64), cause: error.to_string() };
+    match serde_json::from_slice::<serde_json::Value>(bytes).map_err(damaged)?["format"].as_u64() {
+        Some(..=FORMAT) => serde_json::from_slice(bytes).map_err(damaged),
+        Some(newer) => Err(Error::invalid(path, format!("format {newer} is newer than this bddlab, which reads format {FORMAT}; upgrade bddlab"))),
+        None => Err(Error::invalid(path, "it does not state its format")),
+    }
+}

@@ -1,0 +1,122 @@
+//! Estimates of ratios. Times multiply, so all arithmetic is on logarithms.
+
+use statrs::distribution::{ContinuousCDF, StudentsT};
+
+/// With fewer values than this there is no interval.
+const LEAST_VALUES: usize = 3;
+
+/// A ratio, and how well it is known.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Estimate {
+    log_ratio: f64,
+    /// The standard error and its degrees of freedom.
+    spread: Option<(f64, f64)>,
+}
+
+pub(crate) fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+pub(crate) fn median(mut values: Vec<f64>) -> Option<f64> {
+    values.sort_by(f64::total_cmp);
+    Some((values.get(values.len() / 2)? + values[(values.len() - 1) / 2]) / 2.0)
+}
+
+fn variance(values: &[f64]) -> f64 {
+    let mean = mean(values);
+    values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (values.len() - 1) as f64
+}
+
+impl Estimate {
+    /// Student's estimate from independent log-ratios.
+    pub fn from_logs(logs: &[f64]) -> Option<Self> {
+        Self::trimmed(logs, 0.0)
+    }
+
+    /// Tukey and McLaughlin's estimate, which leaves out this share of the values at each end, so
+    /// that a few disturbed runs neither shift the ratio nor widen its interval.
+    pub(crate) fn trimmed(logs: &[f64], share: f64) -> Option<Self> {
+        let mut sorted = logs.to_vec();
+        sorted.sort_by(f64::total_cmp);
+        let (count, cut) = (sorted.len() as f64, (share * sorted.len() as f64) as usize);
+        let kept = &sorted[cut..sorted.len() - cut];
+        let (&least, &most) = (kept.first()?, kept.last()?);
+        let winsorised: Vec<f64> = sorted.iter().map(|value| value.clamp(least, most)).collect();
+        let error = || (variance(&winsorised) * count).sqrt() / kept.len() as f64;
+        let spread = (kept.len() >= LEAST_VALUES).then(|| (error(), kept.len() as f64 - 1.0));
+        Some(Self { log_ratio: mean(kept), spread })
+    }
+
+    /// Welch's estimate from two samples of logarithms that are not paired.
+    pub(crate) fn unpaired(numerators: &[f64], denominators: &[f64]) -> Option<Self> {
+        let (above, below) = (Self::from_logs(numerators)?, Self::from_logs(denominators)?);
+        let spread = above.spread.zip(below.spread).map(|((a, a_freedom), (b, b_freedom))| {
+            let error = a.hypot(b);
+            let freedom = error.powi(4) / (a.powi(4) / a_freedom + b.powi(4) / b_freedom);
+            (error, if freedom.is_finite() { freedom } else { a_freedom })
+        });
+        Some(Self { log_ratio: above.log_ratio - below.log_ratio, spread })
+    }
+
+    /// A ratio that no noise touches.
+    pub(crate) fn exact(ratio: f64) -> Self {
+        Self { log_ratio: ratio.ln(), spread: Some((0.0, 1.0)) }
+    }
+
+    /// The geometric mean of the ratios.
+    pub fn ratio(&self) -> f64 {
+        self.log_ratio.exp()
+    }
+
+    /// The interval at a confidence such as 0.95. There is none below three values.
+    pub fn interval(&self, confidence: f64) -> Option<[f64; 2]> {
+        let (error, freedom) = self.spread.filter(|_| (0.0..1.0).contains(&confidence))?;
+        let margin = error * StudentsT::new(0.0, 1.0, freedom).ok()?.inverse_cdf(0.5 + confidence / 2.0);
+        Some([(self.log_ratio - margin).exp(), (self.log_ratio + margin).exp()])
+    }
+
+    /// Whether the 95% interval exists and leaves out 1.
+    pub fn is_conclusive(&self) -> bool {
+        self.interval(0.95).is_some_and(|[low, high]| low > 1.0 || high < 1.0)
+    }
+}
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use super::*;
+
+    pub fn normal(random: &mut fastrand::Rng) -> f64 {
+        (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (std::f64::consts::TAU * random.f64()).cos()
+    }
+
+    /// The values are those of SciPy's `ttest_1samp`, `ttest_ind(equal_var=False)` and
+    /// `mstats.trimmed_mean_ci`.
+    #[test]
+    fn intervals_agree_with_scipy() {
+        let (first, second) = ([0.10, 0.25, 0.05, 0.18, 0.90, 0.12, 0.16, 0.02, 0.21, 0.14], [0.01, -0.04, 0.03, 0.0]);
+        let cases = [
+            (Estimate::from_logs(&first), [0.03331864, 0.39268136]),
+            (Estimate::unpaired(&first, &second), [0.03197178, 0.39402822]),
+            (Estimate::trimmed(&first, 0.2), [0.08746562, 0.21586771]),
+        ];
+        for (estimate, expected) in cases {
+            let interval = estimate.unwrap().interval(0.95).unwrap().map(f64::ln);
+            assert!(interval.iter().zip(expected).all(|(ours, theirs): (_, f64)| (ours - theirs).abs() < 1e-7), "{interval:?}");
+        }
+        assert_eq!(Estimate::from_logs(&first[..2]).unwrap().interval(0.95), None);
+        assert_eq!(Estimate::from_logs(&[]), None);
+    }
+
+    #[test]
+    fn intervals_cover_the_truth_as_often_as_they_claim() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for rounds in [3, 10] {
+            let covers = |_: &u32| {
+                let logs: Vec<f64> = (0..rounds).map(|_| 1.2_f64.ln() + 0.1 * normal(&mut random)).collect();
+                let [low, high] = Estimate::from_logs(&logs).unwrap().interval(0.95).unwrap();
+                (low..high).contains(&1.2)
+            };
+            assert!((3760..3840).contains(&(0..4000).filter(covers).count()));
+        }
+    }
+}
