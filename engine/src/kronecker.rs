@@ -28,13 +28,27 @@ pub struct Kronecker {
 
 impl Kronecker {
     /// An engine with one decomposition for each variable, and the variables from the top down.
-    pub fn new(decompositions: Vec<Decomposition>, order: Vec<Variable>, stop: Stop) -> Result<Self> {
+    pub fn new(
+        decompositions: Vec<Decomposition>,
+        order: Vec<Variable>,
+        stop: Stop,
+    ) -> Result<Self> {
         if decompositions.len() != order.len() {
             return Err(Error::InvalidOrder);
         }
         let (unique, computed, counters) = Default::default();
         let (levels, nodes) = (levels_of(&order)?, vec![(TERMINAL, Edge::FALSE, Edge::FALSE)]);
-        Ok(Self { decompositions, order, levels, nodes, unique, computed, most_nodes: MAX_NODES, counters, stop })
+        Ok(Self {
+            decompositions,
+            order,
+            levels,
+            nodes,
+            unique,
+            computed,
+            most_nodes: MAX_NODES,
+            counters,
+            stop,
+        })
     }
 
     /// The work done so far.
@@ -51,7 +65,9 @@ impl Kronecker {
 
     /// f ⊕ g, which goes part by part in every decomposition.
     pub fn xor(&mut self, f: Edge, g: Edge) -> Result<Edge> {
-        self.expand(Xor, [f, g], |engine, _, [f0, f1], [g0, g1]| Ok([engine.xor(f0, g0)?, engine.xor(f1, g1)?]))
+        self.expand(Xor, [f, g], |engine, _, [f0, f1], [g0, g1]| {
+            Ok([engine.xor(f0, g0)?, engine.xor(f1, g1)?])
+        })
     }
 
     /// f ∧ g. Under Davio, the other cofactors are multiplied, and the derivative follows from both.
@@ -78,8 +94,11 @@ impl Kronecker {
         }
         let mut diagram = Diagram::with_decompositions(self.decompositions.clone());
         let mut copies = vec![Edge::FALSE; self.nodes.len()];
-        for (index, &(level, low, high)) in self.nodes.iter().enumerate().skip(1).filter(|(i, _)| is_reached[*i]) {
-            copies[index] = diagram.push(self.order[level as usize], low.copied(&copies), high.copied(&copies));
+        for (index, &(level, low, high)) in
+            self.nodes.iter().enumerate().skip(1).filter(|(i, _)| is_reached[*i])
+        {
+            copies[index] =
+                diagram.push(self.order[level as usize], low.copied(&copies), high.copied(&copies));
         }
         roots.iter().for_each(|root| diagram.add_root(root.copied(&copies)));
         diagram
@@ -90,13 +109,18 @@ impl Kronecker {
     pub fn smallest_diagram(&self, roots: &[Edge]) -> Result<Diagram> {
         let (mut best, mut chosen) = (self.diagram(roots), self.decompositions.clone());
         for &variable in self.order.iter().rev() {
-            for other in Decomposition::ALL.into_iter().filter(|&other| other != self.decompositions[variable as usize]) {
+            for other in Decomposition::ALL
+                .into_iter()
+                .filter(|&other| other != self.decompositions[variable as usize])
+            {
                 let mut decompositions = chosen.clone();
                 decompositions[variable as usize] = other;
                 let mut trial = Self::new(decompositions, self.order.clone(), self.stop.clone())?;
                 trial.most_nodes = 2 * best.nodes().len() + 16;
                 match trial.import(&best).map(|roots| trial.diagram(&roots)) {
-                    Ok(smaller) if smaller.nodes().len() < best.nodes().len() => (best, chosen) = (smaller, trial.decompositions),
+                    Ok(smaller) if smaller.nodes().len() < best.nodes().len() => {
+                        (best, chosen) = (smaller, trial.decompositions)
+                    }
                     Ok(_) | Err(Error::OutOfIndices) => {}
                     Err(error) => return Err(error),
                 }
@@ -114,9 +138,11 @@ impl Kronecker {
             let known = diagram.decomposition(node.variable).parts();
             let (low, high) = (node.low.copied(&copies), node.high.copied(&copies));
             // Of the two cofactors and the derivative, each is the exclusive or of the other two.
-            let [low, high] = self.decomposition(level).parts().map(|part| match known.iter().position(|&p| p == part) {
-                Some(side) => Ok([low, high][side]),
-                None => self.xor(low, high),
+            let [low, high] = self.decomposition(level).parts().map(|part| {
+                match known.iter().position(|&p| p == part) {
+                    Some(side) => Ok([low, high][side]),
+                    None => self.xor(low, high),
+                }
             });
             copies.push(self.node(level, low?, high?)?);
         }
@@ -148,7 +174,9 @@ impl Kronecker {
         let level = self.nodes[f.index()].0.min(self.nodes[g.index()].0);
         let is_shannon = self.decomposition(level) == Decomposition::Shannon;
         let [f, g] = [f, g].map(|f| match self.nodes[f.index()] {
-            (own, low, high) if own == level => [low.negate_if(f.is_negated()), high.negate_if(f.is_negated() && is_shannon)],
+            (own, low, high) if own == level => {
+                [low.negate_if(f.is_negated()), high.negate_if(f.is_negated() && is_shannon)]
+            }
             _ => [f, if is_shannon { f } else { Edge::FALSE }],
         });
         let [low, high] = stacker::maybe_grow(64 << 10, 4 << 20, || parts(self, is_shannon, f, g))?;

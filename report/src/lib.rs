@@ -1,1 +1,35 @@
-//! Tables, plots and a web page from stored BDD measurements.
+//! Tables, plots and a web page, made from stored results alone.
+//!
+//! ```
+//! use bddlab_report::Report;
+//! use bddlab_results::{Outcome, Provenance, Run, Writer};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let mut writer = Writer::open(folder.path(), &Provenance::default())?;
+//! for (config, seconds) in [("old", 2.0), ("new", 1.0)] {
+//!     let mut run = Run::new("adder", config, Outcome::Ok);
+//!     run.seconds = Some(seconds);
+//!     writer.append(run)?;
+//! }
+//! let report = Report::of_results(&[writer.folder().clone()]);
+//! assert!(report.findings[0].contains("0.500×"));
+//! report.write(folder.path())?;
+//! assert!(folder.path().join("index.html").exists());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod comparison;
+mod findings;
+mod history;
+mod number;
+mod page;
+mod plots;
+mod provenance;
+mod report;
+mod table;
+mod tables;
+
+pub use comparison::{comparison_markdown, comparison_text};
+pub use number::{bytes, count, seconds};
+pub use report::Report;
+pub use table::Table;

@@ -13,7 +13,8 @@ const DRIFT: f64 = 0.6;
 const LEAST_SECONDS: f64 = 0.002;
 const LEAST_BYTES: f64 = (4 << 20) as f64;
 /// Counters for which more is not worse.
-pub(crate) const NEUTRAL_COUNTERS: [&str; 6] = ["cache_hits", "collections", "unique_slots", "cache_slots", "sweeps", "reorderings"];
+pub(crate) const NEUTRAL_COUNTERS: [&str; 6] =
+    ["cache_hits", "collections", "unique_slots", "cache_slots", "sweeps", "reorderings"];
 
 /// The judgement on a measure, a cell or a whole comparison. The gravest of the parts decides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -115,35 +116,57 @@ pub fn compare(base: &Folder, head: &Folder, thresholds: Thresholds) -> Result<C
     if let Some(empty) = [base, head].into_iter().find(|folder| folder.runs.is_empty()) {
         return Err(Error::invalid(&empty.path, "this folder has no runs"));
     }
-    let [before, after] = [base, head].map(|folder| Matrix::new(&folder.runs).ordered(&folder.provenance.layout));
-    let [old, new] = [&before, &after].map(|matrix| matrix.configs().iter().flat_map(|config| matrix.column(config)).collect::<Vec<_>>());
+    let [before, after] =
+        [base, head].map(|folder| Matrix::new(&folder.runs).ordered(&folder.provenance.layout));
+    let [old, new] = [&before, &after].map(|matrix| {
+        matrix.configs().iter().flat_map(|config| matrix.column(config)).collect::<Vec<_>>()
+    });
     let key = |cell: &Cell| (cell.runs[0].checksum.clone(), cell.runs[0].config.clone());
-    let [old_by_key, new_by_key] = [&old, &new].map(|cells| cells.iter().map(|&cell| (key(cell), cell)).collect::<std::collections::HashMap<_, _>>());
-    let pairs: Vec<_> = new.iter().filter_map(|&cell| Some((*old_by_key.get(&key(cell))?, cell))).collect();
+    let [old_by_key, new_by_key] = [&old, &new].map(|cells| {
+        cells.iter().map(|&cell| (key(cell), cell)).collect::<std::collections::HashMap<_, _>>()
+    });
+    let pairs: Vec<_> =
+        new.iter().filter_map(|&cell| Some((*old_by_key.get(&key(cell))?, cell))).collect();
     if pairs.is_empty() {
-        let cause = format!("no trace and configuration is both here and in {}", base.path.display());
+        let cause =
+            format!("no trace and configuration is both here and in {}", base.path.display());
         return Err(Error::invalid(&head.path, cause));
     }
 
     let (from, to) = (&base.provenance, &head.provenance);
     let is_paired = from.sitting == to.sitting;
-    let mut warnings: Vec<String> = BTreeSet::from_iter(from.warnings.iter().chain(&to.warnings).cloned()).into_iter().collect();
+    let mut warnings: Vec<String> =
+        BTreeSet::from_iter(from.warnings.iter().chain(&to.warnings).cloned())
+            .into_iter()
+            .collect();
     if !is_paired && thresholds.time.is_some() {
-        let same_machine = (&from.machine.host, &from.machine.cpu) == (&to.machine.host, &to.machine.cpu);
+        let same_machine =
+            (&from.machine.host, &from.machine.cpu) == (&to.machine.host, &to.machine.cpu);
         let what = if same_machine { "sittings" } else { "machines" };
         warnings.push(format!("the times come from different {what}, so only a change above {:.0}% counts; `bddlab gate` measures both sides together", 100.0 * DRIFT));
     }
-    let judge = Judge { thresholds, is_paired, share: thresholds.false_alarms / pairs.len() as f64 };
+    let judge =
+        Judge { thresholds, is_paired, share: thresholds.false_alarms / pairs.len() as f64 };
     let cells: Vec<_> = pairs.iter().map(|(old, new)| judge.cell(old, new)).collect();
     let only = |cells: &[&Cell], others: &std::collections::HashMap<_, _>| {
         let alone = cells.iter().filter(|cell| !others.contains_key(&key(cell)));
         alone.map(|cell| format!("{} on {}", cell.runs[0].trace, cell.runs[0].config)).collect()
     };
     // A wrong result is a regression even in a cell that has no past.
-    let is_broken = new.iter().any(|cell| matches!(cell.gravest().outcome, Outcome::Wrong | Outcome::Crash) && !old_by_key.contains_key(&key(cell)));
+    let is_broken = new.iter().any(|cell| {
+        matches!(cell.gravest().outcome, Outcome::Wrong | Outcome::Crash)
+            && !old_by_key.contains_key(&key(cell))
+    });
     warnings.extend(is_broken.then(|| "an added cell is wrong or crashes".to_owned()));
-    let verdict = cells.iter().map(|cell| cell.verdict).chain(is_broken.then_some(Verdict::Regression)).max();
-    Ok(Comparison { verdict: verdict.unwrap_or(Verdict::Inconclusive), cells, added: only(&new, &old_by_key), vanished: only(&old, &new_by_key), warnings })
+    let verdict =
+        cells.iter().map(|cell| cell.verdict).chain(is_broken.then_some(Verdict::Regression)).max();
+    Ok(Comparison {
+        verdict: verdict.unwrap_or(Verdict::Inconclusive),
+        cells,
+        added: only(&new, &old_by_key),
+        vanished: only(&old, &new_by_key),
+        warnings,
+    })
 }
 
 impl Judge {
@@ -152,8 +175,14 @@ impl Judge {
         let change = format!("{} → {}", before.outcome, after.outcome);
         let correctness = match (before.outcome, after.outcome) {
             (_, Outcome::Wrong) => Some((Verdict::Regression, format!("{change}: {}", after.note))),
-            (Outcome::Ok, Outcome::Ok) => before.fingerprint.as_ref().zip(after.fingerprint.as_ref()).filter(|(old, new)| old != new)
-                .map(|(old, new)| (Verdict::Regression, format!("the fingerprint changed from {old} to {new}"))),
+            (Outcome::Ok, Outcome::Ok) => before
+                .fingerprint
+                .as_ref()
+                .zip(after.fingerprint.as_ref())
+                .filter(|(old, new)| old != new)
+                .map(|(old, new)| {
+                    (Verdict::Regression, format!("the fingerprint changed from {old} to {new}"))
+                }),
             (Outcome::Crash, Outcome::Crash) => Some((Verdict::Inconclusive, change)),
             (Outcome::Ok, _) | (_, Outcome::Crash) => Some((Verdict::Regression, change)),
             (_, Outcome::Ok) => Some((Verdict::Improvement, change)),
@@ -161,10 +190,14 @@ impl Judge {
             _ => Some((Verdict::Inconclusive, change)),
         };
         let findings = if correctness.is_none() { self.findings(old, new) } else { Vec::new() };
-        let verdicts = findings.iter().map(|finding| finding.verdict).chain(correctness.as_ref().map(|(verdict, _)| *verdict));
+        let verdicts = findings
+            .iter()
+            .map(|finding| finding.verdict)
+            .chain(correctness.as_ref().map(|(verdict, _)| *verdict));
         let axes: BTreeSet<_> = before.settings.keys().chain(after.settings.keys()).collect();
         let setting = |axis: &String| {
-            let [old, new] = [before, after].map(|run| run.settings.get(axis).map_or("none", String::as_str));
+            let [old, new] =
+                [before, after].map(|run| run.settings.get(axis).map_or("none", String::as_str));
             (old != new).then(|| format!("{axis}: {old} → {new}"))
         };
         CellVerdict {
@@ -180,23 +213,60 @@ impl Judge {
     fn findings(&self, old: &Cell, new: &Cell) -> Vec<Finding> {
         let Thresholds { counters, memory, time, .. } = self.thresholds;
         let floor = |measure, least: f64| old.mean(measure).map_or(0.0, |base| least / base);
-        let time = time.map(|time| time.max(floor(Measure::Time, LEAST_SECONDS)).max(if self.is_paired { 0.0 } else { DRIFT }));
+        let time = time.map(|time| {
+            time.max(floor(Measure::Time, LEAST_SECONDS)).max(if self.is_paired {
+                0.0
+            } else {
+                DRIFT
+            })
+        });
         let memory = memory.map(|memory| memory.max(floor(Measure::Memory, LEAST_BYTES)));
-        let names: Vec<_> = new.gravest().counters.keys().filter(|name| !NEUTRAL_COUNTERS.contains(&name.as_str())).collect();
+        let names: Vec<_> = new
+            .gravest()
+            .counters
+            .keys()
+            .filter(|name| !NEUTRAL_COUNTERS.contains(&name.as_str()))
+            .collect();
         // Time is the noisy measure, so it gets half of the cell's false alarms.
         let mut findings = Vec::new();
         findings.extend(self.finding("time", Measure::Time, [old, new], time, self.share / 2.0));
-        findings.extend(self.finding("memory", Measure::Memory, [old, new], memory, self.share / 4.0));
-        let counter = |name: &&String| self.finding(name, Measure::Counter(name), [old, new], counters, self.share / 4.0 / names.len() as f64);
-        findings.extend(names.iter().filter_map(counter).filter(|finding| (finding.ratio - 1.0).abs() > 1e-12));
+        findings.extend(self.finding(
+            "memory",
+            Measure::Memory,
+            [old, new],
+            memory,
+            self.share / 4.0,
+        ));
+        let counter = |name: &&String| {
+            self.finding(
+                name,
+                Measure::Counter(name),
+                [old, new],
+                counters,
+                self.share / 4.0 / names.len() as f64,
+            )
+        };
+        findings.extend(
+            names.iter().filter_map(counter).filter(|finding| (finding.ratio - 1.0).abs() > 1e-12),
+        );
         findings
     }
 
-    fn finding(&self, name: &str, measure: Measure, [old, new]: [&Cell; 2], threshold: Option<f64>, false_alarms: f64) -> Option<Finding> {
-        let [before, after] = [old, new].map(|cell| cell.logs(measure).into_values().collect::<Vec<_>>());
+    fn finding(
+        &self,
+        name: &str,
+        measure: Measure,
+        [old, new]: [&Cell; 2],
+        threshold: Option<f64>,
+        false_alarms: f64,
+    ) -> Option<Finding> {
+        let [before, after] =
+            [old, new].map(|cell| cell.logs(measure).into_values().collect::<Vec<_>>());
         let is_steady = |logs: &[f64]| logs.iter().all(|log| *log == logs[0]);
         let estimate = match measure {
-            Measure::Counter(_) if is_steady(&before) && is_steady(&after) => Estimate::exact((after.first()? - before.first()?).exp()),
+            Measure::Counter(_) if is_steady(&before) && is_steady(&after) => {
+                Estimate::exact((after.first()? - before.first()?).exp())
+            }
             _ if self.is_paired => Estimate::trimmed(&new.paired_logs(old, measure), 0.2)?,
             _ => Estimate::unpaired(&after, &before)?,
         };
@@ -221,13 +291,22 @@ mod tests {
     fn folder(sitting: &str, seconds: f64, random: &mut fastrand::Rng) -> Folder {
         let run = |(trace, repeat): (u32, u32)| {
             let mut run = Run::new(format!("t{trace}"), "c", Outcome::Ok);
-            (run.repeat, run.checksum, run.fingerprint) = (repeat, trace.to_string(), Some("f".into()));
+            (run.repeat, run.checksum, run.fingerprint) =
+                (repeat, trace.to_string(), Some("f".into()));
             run.seconds = Some(seconds * (0.03 * normal(random)).exp());
             run.counters.insert("sub_operations".into(), 1000);
             run
         };
-        let runs = (0..10).flat_map(|trace| (1..=30).map(move |repeat| (trace, repeat))).map(run).collect();
-        Folder { path: "f".into(), provenance: Provenance { sitting: sitting.into(), ..Provenance::default() }, runs, had_torn_row: false }
+        let runs = (0..10)
+            .flat_map(|trace| (1..=30).map(move |repeat| (trace, repeat)))
+            .map(run)
+            .collect();
+        Folder {
+            path: "f".into(),
+            provenance: Provenance { sitting: sitting.into(), ..Provenance::default() },
+            runs,
+            had_torn_row: false,
+        }
     }
 
     fn verdict(base: &Folder, head: &Folder) -> Verdict {
@@ -237,7 +316,14 @@ mod tests {
     #[test]
     fn false_alarms_stay_rare_even_at_the_threshold_and_real_changes_are_found() {
         let random = &mut fastrand::Rng::with_seed(1);
-        let mut alarms = |seconds| (0..100).filter(|_| verdict(&folder("s", 1.0, random), &folder("s", seconds, random)) == Verdict::Regression).count();
+        let mut alarms = |seconds| {
+            (0..100)
+                .filter(|_| {
+                    verdict(&folder("s", 1.0, random), &folder("s", seconds, random))
+                        == Verdict::Regression
+                })
+                .count()
+        };
         assert_eq!(alarms(1.0), 0);
         assert!(alarms(1.04) <= 5);
         assert_eq!(alarms(1.1), 100);

@@ -71,7 +71,8 @@ impl Estimate {
     /// The interval at a confidence such as 0.95. There is none below three values.
     pub fn interval(&self, confidence: f64) -> Option<[f64; 2]> {
         let (error, freedom) = self.spread.filter(|_| (0.0..1.0).contains(&confidence))?;
-        let margin = error * StudentsT::new(0.0, 1.0, freedom).ok()?.inverse_cdf(0.5 + confidence / 2.0);
+        let margin =
+            error * StudentsT::new(0.0, 1.0, freedom).ok()?.inverse_cdf(0.5 + confidence / 2.0);
         Some([(self.log_ratio - margin).exp(), (self.log_ratio + margin).exp()])
     }
 
@@ -93,7 +94,10 @@ pub(crate) mod tests {
     /// `mstats.trimmed_mean_ci`.
     #[test]
     fn intervals_agree_with_scipy() {
-        let (first, second) = ([0.10, 0.25, 0.05, 0.18, 0.90, 0.12, 0.16, 0.02, 0.21, 0.14], [0.01, -0.04, 0.03, 0.0]);
+        let (first, second) = (
+            [0.10, 0.25, 0.05, 0.18, 0.90, 0.12, 0.16, 0.02, 0.21, 0.14],
+            [0.01, -0.04, 0.03, 0.0],
+        );
         let cases = [
             (Estimate::from_logs(&first), [0.03331864, 0.39268136]),
             (Estimate::unpaired(&first, &second), [0.03197178, 0.39402822]),
@@ -101,7 +105,13 @@ pub(crate) mod tests {
         ];
         for (estimate, expected) in cases {
             let interval = estimate.unwrap().interval(0.95).unwrap().map(f64::ln);
-            assert!(interval.iter().zip(expected).all(|(ours, theirs): (_, f64)| (ours - theirs).abs() < 1e-7), "{interval:?}");
+            assert!(
+                interval
+                    .iter()
+                    .zip(expected)
+                    .all(|(ours, theirs): (_, f64)| (ours - theirs).abs() < 1e-7),
+                "{interval:?}"
+            );
         }
         assert_eq!(Estimate::from_logs(&first[..2]).unwrap().interval(0.95), None);
         assert_eq!(Estimate::from_logs(&[]), None);
@@ -112,7 +122,8 @@ pub(crate) mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         for rounds in [3, 10] {
             let covers = |_: &u32| {
-                let logs: Vec<f64> = (0..rounds).map(|_| 1.2_f64.ln() + 0.1 * normal(&mut random)).collect();
+                let logs: Vec<f64> =
+                    (0..rounds).map(|_| 1.2_f64.ln() + 0.1 * normal(&mut random)).collect();
                 let [low, high] = Estimate::from_logs(&logs).unwrap().interval(0.95).unwrap();
                 (low..high).contains(&1.2)
             };

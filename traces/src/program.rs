@@ -82,6 +82,27 @@ impl Op {
         slots.into_iter().take(count).chain(pairs.iter().map(|&(_, function)| function))
     }
 
+    /// The same operation on other slots. `new` must take inputs to inputs.
+    pub fn with_slots(&self, new: impl Fn(Slot) -> Slot) -> Self {
+        match *self {
+            Self::Constant(_) | Self::CheckPoint => self.clone(),
+            Self::Copy(f) => Self::Copy(new(f)),
+            Self::Not(f) => Self::Not(new(f)),
+            Self::Apply(gate, f, g) => Self::Apply(gate, new(f), new(g)),
+            Self::Ite(f, g, h) => Self::Ite(new(f), new(g), new(h)),
+            Self::Exists(set, f) => Self::Exists(new(set), new(f)),
+            Self::Forall(set, f) => Self::Forall(new(set), new(f)),
+            Self::RelProd(set, f, g) => Self::RelProd(new(set), new(f), new(g)),
+            Self::Restrict(f, care) => Self::Restrict(new(f), new(care)),
+            Self::Rename(renaming, f) => Self::Rename(renaming, new(f)),
+            Self::Compose(f, ref pairs) => {
+                Self::Compose(new(f), pairs.iter().map(|&(x, g)| (new(x), new(g))).collect())
+            }
+            Self::Support(f) => Self::Support(new(f)),
+            Self::AreEqual(f, g, expected) => Self::AreEqual(new(f), new(g), expected),
+        }
+    }
+
     /// Whether the operation writes a value to its slot.
     pub fn has_value(&self) -> bool {
         !matches!(self, Self::AreEqual(..) | Self::CheckPoint)
@@ -189,6 +210,32 @@ impl Program {
     /// The slots whose values die after this step. Outputs never do.
     pub fn released_after(&self, step: usize) -> &[Slot] {
         &self.releases[self.release_starts[step] as usize..self.release_starts[step + 1] as usize]
+    }
+
+    /// The program that computes just these slots, which must hold values, as its outputs.
+    pub fn cone(&self, outputs: &[Slot]) -> Self {
+        let mut needed = vec![false; self.slots()];
+        outputs.iter().for_each(|&slot| needed[slot as usize] = true);
+        for (step, slot) in self.steps.iter().zip(self.inputs as usize..self.slots()).rev() {
+            if needed[slot] {
+                step.op.operands().for_each(|operand| needed[operand as usize] = true);
+            }
+        }
+        let (mut slots, mut steps): (Vec<Slot>, Vec<Step>) =
+            ((0..self.inputs).collect(), Vec::new());
+        for step in &self.steps {
+            let slot = self.inputs + steps.len() as Slot;
+            if needed[slots.len()] {
+                steps.push(Step { op: step.op.with_slots(|old| slots[old as usize]), ..*step });
+            }
+            slots.push(slot);
+        }
+        Self::new(
+            self.inputs,
+            self.paired,
+            steps,
+            outputs.iter().map(|&old| slots[old as usize]).collect(),
+        )
     }
 
     /// 16 hex digits that identify the operations and outputs, whatever their names and annotations.

@@ -14,12 +14,22 @@ pub(crate) struct Drawing {
 }
 
 fn quoted(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace(char::is_control, " "))
+    format!(
+        "\"{}\"",
+        text.replace('\\', "\\\\")
+            .replace('"', "\\\"")
+            .replace('&', "&amp;")
+            .replace(char::is_control, " ")
+    )
 }
 
 impl Drawing {
     fn add(&mut self, rank: usize, id: &str, label: &str, shape: &str) {
-        let _ = write!(self.ranks.entry(rank).or_default(), " {id} [label={}, shape={shape}];", quoted(label));
+        let _ = write!(
+            self.ranks.entry(rank).or_default(),
+            " {id} [label={}, shape={shape}];",
+            quoted(label)
+        );
     }
 
     pub fn root(&mut self, id: &str, name: &str) {
@@ -40,8 +50,13 @@ impl Drawing {
     }
 
     pub fn edge(&mut self, [from, to]: [&str; 2], is_low: bool, negates: bool, label: &str) {
-        let (style, head) = (if is_low { "dashed" } else { "solid" }, if negates { "odot" } else { "normal" });
-        let _ = writeln!(self.edges, "  {from} -> {to} [style={style}, arrowhead={head}, label={}];", quoted(label));
+        let (style, head) =
+            (if is_low { "dashed" } else { "solid" }, if negates { "odot" } else { "normal" });
+        let _ = writeln!(
+            self.edges,
+            "  {from} -> {to} [style={style}, arrowhead={head}, label={}];",
+            quoted(label)
+        );
     }
 
     pub fn finish(self) -> String {
@@ -49,7 +64,8 @@ impl Drawing {
         let ranks = self.ranks.values().enumerate().map(|(n, nodes)| {
             format!("  {{ rank=same; rank{n} [style=invis, shape=point];{nodes} }}\n")
         });
-        let spine = (1..self.ranks.len()).map(|n| format!("  rank{} -> rank{n} [style=invis];\n", n - 1));
+        let spine =
+            (1..self.ranks.len()).map(|n| format!("  rank{} -> rank{n} [style=invis];\n", n - 1));
         format!("digraph {{\n{}{}}}\n", ranks.chain(spine).collect::<String>(), self.edges)
     }
 }
@@ -58,7 +74,13 @@ impl Diagram {
     /// The diagram for Graphviz. Low edges are dashed, and an edge that negates ends in a circle.
     ///
     /// `order` lists the variables from the top. Without `complement_edges`, true gets a box too.
-    pub fn to_dot(&self, order: &[Variable], variables: &[&str], roots: &[&str], complement_edges: bool) -> String {
+    pub fn to_dot(
+        &self,
+        order: &[Variable],
+        variables: &[&str],
+        roots: &[&str],
+        complement_edges: bool,
+    ) -> String {
         let levels = crate::manager::levels_of(order).unwrap_or_default();
         let (mut drawing, mut terminals) = (Drawing::default(), BTreeMap::new());
         let mut connect = |drawing: &mut Drawing, from: &str, to: Edge, is_low: bool| {
@@ -74,7 +96,12 @@ impl Diagram {
         for (node, index) in self.nodes.iter().zip(1..) {
             let (id, variable) = (format!("n{index}"), node.variable as usize);
             let level = levels.get(variable).map_or(variable, |&level| level as usize);
-            drawing.node(level, &id, variables.get(variable).unwrap_or(&"?"), self.decomposition(node.variable));
+            drawing.node(
+                level,
+                &id,
+                variables.get(variable).unwrap_or(&"?"),
+                self.decomposition(node.variable),
+            );
             connect(&mut drawing, &id, node.low, true);
             connect(&mut drawing, &id, node.high, false);
         }

@@ -32,11 +32,13 @@ impl Manager {
         }
         let level = self.kernel.level(self.edge(must)).min(self.kernel.level(self.edge(may)));
         let variable = self.order()[level as usize];
-        let [must, may] = [must, may].map(|f| self.kernel.cofactors(self.edge(f), level).map(|half| self.handle(half)));
+        let [must, may] = [must, may]
+            .map(|f| self.kernel.cofactors(self.edge(f), level).map(|half| self.handle(half)));
         stacker::maybe_grow(64 << 10, 4 << 20, || {
             let (mut covered, mut left) = (Vec::new(), Vec::new());
             for (side, value) in [false, true].into_iter().enumerate() {
-                let needs_literal = self.apply(Operator::DIFFERENCE, &must[side], &may[1 - side])?;
+                let needs_literal =
+                    self.apply(Operator::DIFFERENCE, &must[side], &may[1 - side])?;
                 cover.prefix.push((variable, value));
                 covered.push(self.cover(&needs_literal, &may[side], cover)?);
                 cover.prefix.pop();

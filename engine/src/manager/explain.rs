@@ -21,7 +21,12 @@ struct Narrator<'a> {
 impl Manager {
     /// The operands' nodes, then the recursion of ite(f, g, h) with its terminal cases, standard
     /// triples, cache hits and new nodes. `None` if that takes more than `most_lines`.
-    pub fn explain_ite(&mut self, triple: [&Bdd; 3], variables: &[&str], most_lines: usize) -> Result<Option<Vec<String>>> {
+    pub fn explain_ite(
+        &mut self,
+        triple: [&Bdd; 3],
+        variables: &[&str],
+        most_lines: usize,
+    ) -> Result<Option<Vec<String>>> {
         self.collect()?;
         let triples = !matches!(&self.setup.engine, Engine::Classic(settings) if !settings.triples);
         let reduce: fn([Edge; 3]) -> Reduced<3> = match (self.has_complement_edges(), triples) {
@@ -34,7 +39,8 @@ impl Manager {
         let told = self.with_deep_stack(|manager| {
             let (kernel, order) = (&mut *manager.kernel, &manager.setup.order[..]);
             let (numbers, computed, lines) = Default::default();
-            let mut narrator = Narrator { kernel, order, variables, reduce, numbers, computed, lines, most_lines };
+            let mut narrator =
+                Narrator { kernel, order, variables, reduce, numbers, computed, lines, most_lines };
             triple.into_iter().for_each(|f| narrator.introduce(f));
             narrator.lines.push(String::new());
             narrator.ite(triple, "", 0).map(|_| narrator.lines)
@@ -61,11 +67,18 @@ impl Narrator<'_> {
         let next = self.numbers.len() + 1;
         self.numbers.entry(f.regular()).or_insert(next);
         let [low, high] = self.kernel.children(f.regular()).map(|child| self.name(child));
-        format!("{} = {} ? {high} : {low}", self.name(f.regular()), self.variable(self.kernel.level(f)))
+        format!(
+            "{} = {} ? {high} : {low}",
+            self.name(f.regular()),
+            self.variable(self.kernel.level(f))
+        )
     }
 
     fn introduce(&mut self, f: Edge) {
-        if !f.is_constant() && !self.numbers.contains_key(&f.regular()) && self.lines.len() <= self.most_lines {
+        if !f.is_constant()
+            && !self.numbers.contains_key(&f.regular())
+            && self.lines.len() <= self.most_lines
+        {
             self.kernel.children(f).into_iter().for_each(|child| self.introduce(child));
             let definition = self.define(f);
             self.lines.push(definition);
@@ -92,9 +105,16 @@ impl Narrator<'_> {
             return Ok(problem.finish(known));
         }
         self.lines.push(line);
-        let level = problem.operands.iter().map(|&f| self.kernel.level(f)).min().unwrap_or_default();
+        let level =
+            problem.operands.iter().map(|&f| self.kernel.level(f)).min().unwrap_or_default();
         let halves = problem.operands.map(|f| self.kernel.cofactors(f, level));
-        let mut half = |side: usize| self.ite(halves.map(|pair| pair[side]), &format!("{} = {side}: ", self.variable(level)), depth + 1);
+        let mut half = |side: usize| {
+            self.ite(
+                halves.map(|pair| pair[side]),
+                &format!("{} = {side}: ", self.variable(level)),
+                depth + 1,
+            )
+        };
         let (low, high) = (half(0)?, half(1)?);
         let made_before = self.kernel.context().counters.nodes_made;
         let result = self.kernel.node(level, low, high)?;

@@ -116,13 +116,17 @@ impl Manager {
         let mut allowance = self.allowance();
         loop {
             let context = self.kernel.context_mut();
-            context.ceiling = allowance.map(|nodes| context.counters.nodes_made + nodes);
+            let ceiling = allowance.map(|nodes| context.counters.nodes_made + nodes);
+            context.ceiling = ceiling.into_iter().chain(self.setup.most_nodes_made).min();
             let result = self.kernel.begin().and_then(|()| self.with_deep_stack(&work));
             let result = result.map(|f| self.handle(f));
             self.kernel.context_mut().ceiling = None;
             self.kernel.end();
             if !matches!(result, Err(Halt::Exploding)) {
                 return settled(result);
+            }
+            if self.setup.most_nodes_made.is_some_and(|most| self.counters().nodes_made > most) {
+                return Err(Error::MemoryLimit);
             }
             self.sift()?;
             allowance = None;

@@ -51,6 +51,8 @@ pub struct Setup {
     pub paired: bool,
     /// The live nodes at which the first reordering happens.
     pub first_reordering: u32,
+    /// A budget of nodes. Beyond it, operations fail with [`Error::MemoryLimit`](crate::Error).
+    pub most_nodes_made: Option<u64>,
     /// A signal that ends operations.
     pub stop: Stop,
 }
@@ -64,6 +66,7 @@ impl Setup {
             reorder: Reorder::Off,
             paired: false,
             first_reordering: 4000,
+            most_nodes_made: None,
             stop: Stop::default(),
         }
     }

@@ -25,7 +25,11 @@ impl WordEngine {
         };
         if f.node == g.node && self.kind.has_any_factors() {
             let factor = &f.factor + &g.factor;
-            return Ok(WordFunction { node: if factor.is_zero() { 0 } else { f.node }, offset, factor });
+            return Ok(WordFunction {
+                node: if factor.is_zero() { 0 } else { f.node },
+                offset,
+                factor,
+            });
         }
         let factor = self.kind.common_factor(&[&operands[0].offset, &f.factor, &g.factor]);
         let operands = operands.map(|f| f.over(&factor));
@@ -85,19 +89,31 @@ impl WordEngine {
 
     /// `f` with `bit` in place of a variable. `f` must not depend on any variable above that one,
     /// and `bit` must take the values 0 and 1 only.
-    pub fn substitute_top(&mut self, f: &WordFunction, variable: Variable, bit: &WordFunction) -> Result<WordFunction> {
-        let decomposition = self.decompositions.get(variable as usize).filter(|_| variable <= self.top(f));
+    pub fn substitute_top(
+        &mut self,
+        f: &WordFunction,
+        variable: Variable,
+        bit: &WordFunction,
+    ) -> Result<WordFunction> {
+        let decomposition =
+            self.decompositions.get(variable as usize).filter(|_| variable <= self.top(f));
         let decomposition = *decomposition.ok_or(Error::UnknownVariable)?;
         let [when_false, slope] = match self.parts(f, variable) {
             parts if decomposition == Decomposition::PositiveDavio => parts,
-            parts => self.cofactors_of(decomposition, parts).and_then(|both| self.parts_of(Decomposition::PositiveDavio, both))?,
+            parts => self
+                .cofactors_of(decomposition, parts)
+                .and_then(|both| self.parts_of(Decomposition::PositiveDavio, both))?,
         };
         let term = self.multiply(&slope, bit)?;
         self.add(&when_false, &term)
     }
 
     /// A function's values for false and true, from its parts.
-    pub(super) fn cofactors_of(&mut self, decomposition: Decomposition, [low, high]: [WordFunction; 2]) -> Result<[WordFunction; 2]> {
+    pub(super) fn cofactors_of(
+        &mut self,
+        decomposition: Decomposition,
+        [low, high]: [WordFunction; 2],
+    ) -> Result<[WordFunction; 2]> {
         Ok(match decomposition {
             Decomposition::Shannon => [low, high],
             Decomposition::PositiveDavio => [low.clone(), self.add(&low, &high)?],
@@ -105,7 +121,11 @@ impl WordEngine {
         })
     }
 
-    pub(super) fn parts_of(&mut self, decomposition: Decomposition, [f0, f1]: [WordFunction; 2]) -> Result<[WordFunction; 2]> {
+    pub(super) fn parts_of(
+        &mut self,
+        decomposition: Decomposition,
+        [f0, f1]: [WordFunction; 2],
+    ) -> Result<[WordFunction; 2]> {
         Ok(match decomposition {
             Decomposition::Shannon => [f0, f1],
             Decomposition::PositiveDavio => [f0.clone(), self.subtract(&f1, &f0)?],

@@ -23,7 +23,11 @@ impl WordEngine {
     }
 
     fn terminals(&self, f: &WordFunction) -> BTreeSet<BigInt> {
-        let edges = self.reached(f).into_iter().flat_map(|index| &self.nodes[index as usize].children).chain([f]);
+        let edges = self
+            .reached(f)
+            .into_iter()
+            .flat_map(|index| &self.nodes[index as usize].children)
+            .chain([f]);
         edges.filter_map(WordFunction::as_constant).map(|value| self.kind.terminal(value)).collect()
     }
 
@@ -35,14 +39,18 @@ impl WordEngine {
     /// The function's value, given one for each variable.
     pub fn evaluate(&self, f: &WordFunction, assignment: &[bool]) -> Result<BigInt> {
         let mut values: FxHashMap<u32, BigInt> = FxHashMap::from_iter([(0, BigInt::ZERO)]);
-        let value = |values: &FxHashMap<u32, BigInt>, f: &WordFunction| &f.offset + &f.factor * &values[&f.node];
+        let value = |values: &FxHashMap<u32, BigInt>, f: &WordFunction| {
+            &f.offset + &f.factor * &values[&f.node]
+        };
         for index in self.reached(f) {
             let Node { variable, children } = &*self.nodes[index as usize];
             let [low, high] = children.each_ref().map(|child| value(&values, child));
             let bit = *assignment.get(*variable as usize).ok_or(Error::UnknownVariable)?;
             let own = match (self.decompositions[*variable as usize], bit) {
                 (Decomposition::Shannon, true) => high,
-                (Decomposition::PositiveDavio, true) | (Decomposition::NegativeDavio, false) => low + high,
+                (Decomposition::PositiveDavio, true) | (Decomposition::NegativeDavio, false) => {
+                    low + high
+                }
                 _ => low,
             };
             values.insert(index, own);
@@ -57,7 +65,8 @@ impl WordEngine {
             let variable = self.top(&f);
             let [low, high] = self.parts(&f, variable);
             // Where the low part is zero, the high part is the other cofactor in every decomposition.
-            let low_means_true = self.decompositions[variable as usize] == Decomposition::NegativeDavio;
+            let low_means_true =
+                self.decompositions[variable as usize] == Decomposition::NegativeDavio;
             point[variable as usize] = low.is_zero() != low_means_true;
             f = if low.is_zero() { high } else { low };
         }
@@ -71,23 +80,41 @@ impl WordEngine {
         let connect = |drawing: &mut Drawing, from: &str, to: &WordFunction, is_low| {
             let terminal = self.kind.terminal(&to.offset);
             let (id, offset, factor) = match to.node {
-                0 if terminal.is_zero() => (terminal_id(&terminal), to.offset.clone(), BigInt::one()),
+                0 if terminal.is_zero() => {
+                    (terminal_id(&terminal), to.offset.clone(), BigInt::one())
+                }
                 0 => (terminal_id(&terminal), BigInt::ZERO, &to.offset / terminal),
                 node => (format!("n{node}"), to.offset.clone(), to.factor.clone()),
             };
-            let weights = [(!factor.is_one()).then(|| format!("×{factor}")), (!offset.is_zero()).then(|| format!("{offset:+}"))];
-            drawing.edge([from, &id], is_low, false, &weights.into_iter().flatten().collect::<Vec<_>>().join(" "));
+            let weights = [
+                (!factor.is_one()).then(|| format!("×{factor}")),
+                (!offset.is_zero()).then(|| format!("{offset:+}")),
+            ];
+            drawing.edge(
+                [from, &id],
+                is_low,
+                false,
+                &weights.into_iter().flatten().collect::<Vec<_>>().join(" "),
+            );
         };
         drawing.root("root", name);
         connect(&mut drawing, "root", f, false);
         for index in self.reached(f) {
-            let (id, Node { variable, children }) = (format!("n{index}"), &*self.nodes[index as usize]);
+            let (id, Node { variable, children }) =
+                (format!("n{index}"), &*self.nodes[index as usize]);
             let level = *variable as usize;
-            drawing.node(level, &id, variables.get(level).unwrap_or(&"?"), self.decompositions[level]);
+            drawing.node(
+                level,
+                &id,
+                variables.get(level).unwrap_or(&"?"),
+                self.decompositions[level],
+            );
             connect(&mut drawing, &id, &children[0], true);
             connect(&mut drawing, &id, &children[1], false);
         }
-        self.terminals(f).iter().for_each(|value| drawing.terminal(&terminal_id(value), &value.to_string()));
+        self.terminals(f)
+            .iter()
+            .for_each(|value| drawing.terminal(&terminal_id(value), &value.to_string()));
         drawing.finish()
     }
 }

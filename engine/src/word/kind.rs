@@ -42,7 +42,9 @@ impl WordKind {
     /// is not zero.
     pub(super) fn common_factor(self, numbers: &[&BigInt]) -> BigInt {
         let mut present = numbers.iter().copied().filter(|number| !number.is_zero());
-        let Some(first) = present.next().filter(|_| self.has_any_factors() || self == Self::StarPhdd) else {
+        let Some(first) =
+            present.next().filter(|_| self.has_any_factors() || self == Self::StarPhdd)
+        else {
             return BigInt::one();
         };
         let twos = numbers.iter().filter_map(|number| number.trailing_zeros()).min().unwrap_or(0);
@@ -51,7 +53,9 @@ impl WordKind {
         let magnitude = if self == Self::StarPhdd || numbers.iter().any(is_power_of_two) {
             BigInt::one() << twos
         } else {
-            present.fold(first.magnitude().clone().into(), |divisor: BigInt, number| divisor.gcd(number))
+            present.fold(first.magnitude().clone().into(), |divisor: BigInt, number| {
+                divisor.gcd(number)
+            })
         };
         if first.sign() == Sign::Minus { -magnitude } else { magnitude }
     }

@@ -44,11 +44,19 @@ impl WordFunction {
 
     /// The kind's edges must be able to carry the factor.
     fn times(self, factor: &BigInt) -> Self {
-        if factor.is_one() { self } else { Self { offset: self.offset * factor, factor: self.factor * factor, node: self.node } }
+        if factor.is_one() {
+            self
+        } else {
+            Self { offset: self.offset * factor, factor: self.factor * factor, node: self.node }
+        }
     }
 
     fn over(self, divisor: &BigInt) -> Self {
-        if divisor.is_one() { self } else { Self { offset: self.offset / divisor, factor: self.factor / divisor, node: self.node } }
+        if divisor.is_one() {
+            self
+        } else {
+            Self { offset: self.offset / divisor, factor: self.factor / divisor, node: self.node }
+        }
     }
 
     /// The kind's edges must be able to carry the offset.
@@ -79,7 +87,8 @@ pub struct WordEngine {
 impl WordEngine {
     /// An engine with one decomposition for each variable. A kind that prescribes one overrides them.
     pub fn new(kind: WordKind, decompositions: &[Decomposition], stop: Stop) -> Self {
-        let decompositions = decompositions.iter().map(|&wish| kind.decomposition().unwrap_or(wish)).collect();
+        let decompositions =
+            decompositions.iter().map(|&wish| kind.decomposition().unwrap_or(wish)).collect();
         let nodes = vec![Rc::new(Node { variable: Variable::MAX, ..Node::default() })];
         let (unique, sums, products) = Default::default();
         Self { kind, decompositions, nodes, unique, sums, products, most_nodes: MAX_NODES, stop }
@@ -97,37 +106,55 @@ impl WordEngine {
 
     /// The function that is 1 where this variable is true, and 0 elsewhere.
     pub fn variable(&mut self, variable: Variable) -> Result<WordFunction> {
-        let parts = match self.decompositions.get(variable as usize).ok_or(Error::UnknownVariable)? {
-            Decomposition::NegativeDavio => [1, -1],
-            _ => [0, 1],
-        };
+        let parts =
+            match self.decompositions.get(variable as usize).ok_or(Error::UnknownVariable)? {
+                Decomposition::NegativeDavio => [1, -1],
+                _ => [0, 1],
+            };
         self.node(variable, parts.map(WordFunction::constant))
     }
 
     /// A new engine that holds only `f`, in these decompositions. This is also how to free nodes.
     ///
     /// `None` if that needs more than `most_nodes`.
-    pub fn converted(&self, f: &WordFunction, decompositions: &[Decomposition], most_nodes: usize) -> Result<Option<(Self, WordFunction)>> {
-        if decompositions.len() != self.decompositions.len() {
+    pub fn converted(
+        &self,
+        f: &WordFunction,
+        decompositions: &[Decomposition],
+        most_nodes: usize,
+    ) -> Result<Option<(Self, WordFunction)>> {
+        let mut other = Self {
+            most_nodes: most_nodes.min(MAX_NODES),
+            ..Self::new(self.kind, decompositions, self.stop.clone())
+        };
+        let copy = match other.import(self, f) {
+            Err(Error::OutOfIndices) => return Ok(None),
+            copy => copy?,
+        };
+        other.most_nodes = MAX_NODES;
+        Ok(Some((other, copy)))
+    }
+
+    /// A function of another engine, which must be of the same kind and have as many variables.
+    pub fn import(&mut self, other: &Self, f: &WordFunction) -> Result<WordFunction> {
+        if (self.kind, self.decompositions.len()) != (other.kind, other.decompositions.len()) {
             return Err(Error::UnknownVariable);
         }
-        let mut other = Self { most_nodes: most_nodes.min(MAX_NODES), ..Self::new(self.kind, decompositions, self.stop.clone()) };
         let mut copies = FxHashMap::default();
         let copy = |copies: &FxHashMap<u32, WordFunction>, f: &WordFunction| {
             copies.get(&f.node).cloned().unwrap_or_default().times(&f.factor).plus(&f.offset)
         };
-        for index in self.reached(f) {
-            let Node { variable, children } = &*self.nodes[index as usize];
-            let (from, to) = (self.decompositions[*variable as usize], other.decompositions[*variable as usize]);
-            let children = children.each_ref().map(|child| copy(&copies, child));
-            let parts = if from == to { Ok(children) } else { other.cofactors_of(from, children).and_then(|both| other.parts_of(to, both)) };
-            match parts.and_then(|parts| other.node(*variable, parts)) {
-                Err(Error::OutOfIndices) => return Ok(None),
-                made => copies.insert(index, made?),
-            };
+        for index in other.reached(f) {
+            let Node { variable, children } = &*other.nodes[index as usize];
+            let (from, to) =
+                (other.decompositions[*variable as usize], self.decompositions[*variable as usize]);
+            let mut parts = children.each_ref().map(|child| copy(&copies, child));
+            if from != to {
+                parts = self.cofactors_of(from, parts).and_then(|both| self.parts_of(to, both))?;
+            }
+            copies.insert(index, self.node(*variable, parts)?);
         }
-        other.most_nodes = MAX_NODES;
-        Ok(Some((other, copy(&copies, f))))
+        Ok(copy(&copies, f))
     }
 
     fn top(&self, f: &WordFunction) -> Variable {
@@ -144,11 +171,16 @@ impl WordEngine {
         if self.top(f) != variable {
             return [f.clone(), if is_shannon { f.clone() } else { WordFunction::default() }];
         }
-        let [low, high] = self.nodes[f.node as usize].children.clone().map(|child| child.times(&f.factor));
+        let [low, high] =
+            self.nodes[f.node as usize].children.clone().map(|child| child.times(&f.factor));
         [low.plus(&f.offset), if is_shannon { high.plus(&f.offset) } else { high }]
     }
 
-    fn node(&mut self, variable: Variable, [mut low, mut high]: [WordFunction; 2]) -> Result<WordFunction> {
+    fn node(
+        &mut self,
+        variable: Variable,
+        [mut low, mut high]: [WordFunction; 2],
+    ) -> Result<WordFunction> {
         let is_shannon = self.is_shannon(variable);
         if if is_shannon { low == high } else { high.is_zero() } {
             return Ok(low);
@@ -156,11 +188,13 @@ impl WordEngine {
         if self.nodes.len() >= self.most_nodes {
             return Err(Error::OutOfIndices);
         }
-        let offset = if self.kind.has_offsets() { std::mem::take(&mut low.offset) } else { BigInt::ZERO };
+        let offset =
+            if self.kind.has_offsets() { std::mem::take(&mut low.offset) } else { BigInt::ZERO };
         if is_shannon {
             high.offset -= &offset;
         }
-        let factor = self.kind.common_factor(&[&low.offset, &low.factor, &high.offset, &high.factor]);
+        let factor =
+            self.kind.common_factor(&[&low.offset, &low.factor, &high.offset, &high.factor]);
         let node = Rc::new(Node { variable, children: [low.over(&factor), high.over(&factor)] });
         let node = *self.unique.entry(node).or_insert_with_key(|node| {
             self.nodes.push(node.clone());

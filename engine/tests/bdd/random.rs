@@ -66,10 +66,15 @@ fn results_match_truth_tables_through_growth_collection_and_reordering() {
 #[test]
 fn a_cover_is_its_function_and_loses_that_with_any_cube_or_literal() {
     let table_of = |cubes: &[bddlab_engine::Cube]| {
-        SEVEN.tabulate(|row| cubes.iter().any(|cube| cube.iter().all(|&(v, value)| (row >> v & 1 == 1) == value)))
+        SEVEN.tabulate(|row| {
+            cubes.iter().any(|cube| cube.iter().all(|&(v, value)| (row >> v & 1 == 1) == value))
+        })
     };
-    let (mut random, mut manager) = (fastrand::Rng::with_seed(3), Manager::new(Setup::new(7)).unwrap());
-    for table in [0, u128::MAX].into_iter().chain((0..20).map(|_| random.u128(..) | random.u128(..))) {
+    let (mut random, mut manager) =
+        (fastrand::Rng::with_seed(3), Manager::new(Setup::new(7)).unwrap());
+    for table in
+        [0, u128::MAX].into_iter().chain((0..20).map(|_| random.u128(..) | random.u128(..)))
+    {
         let f = SEVEN.build(&mut manager, table);
         let cubes = manager.irredundant_cover(&f, 128).unwrap().unwrap();
         assert_eq!(table_of(&cubes), table);

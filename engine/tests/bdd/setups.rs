@@ -36,7 +36,8 @@ pub fn engines() -> Vec<Engine> {
         let fixed = if settings.unique.is_open_addressed() { 20_000 } else { 7 };
         settings.unique_size = [None, Some(fixed)][row[7]];
         settings.max_load = [None, Some(0.95)][row[8]];
-        let slots = if settings.cache == bddlab_engine::ComputedTable::Chained { 50_000 } else { 5 };
+        let slots =
+            if settings.cache == bddlab_engine::ComputedTable::Chained { 50_000 } else { 5 };
         settings.cache_size = [None, Some(slots)][row[9]];
         settings.gc_growth = [None, Some(1.1)][row[10]];
         settings.initial_nodes = 4;

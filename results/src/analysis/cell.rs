@@ -59,7 +59,14 @@ impl<'a> Cell<'a> {
 
     /// The run with the gravest outcome, which is the cell's. One wrong run spoils all times.
     pub fn gravest(&self) -> &'a Run {
-        let gravity = [Outcome::Wrong, Outcome::Crash, Outcome::Memout, Outcome::Timeout, Outcome::Unsupported, Outcome::Ok];
+        let gravity = [
+            Outcome::Wrong,
+            Outcome::Crash,
+            Outcome::Memout,
+            Outcome::Timeout,
+            Outcome::Unsupported,
+            Outcome::Ok,
+        ];
         let with = |outcome| self.runs.iter().find(|run| run.outcome == outcome);
         gravity.into_iter().find_map(with).unwrap_or(&self.runs[0])
     }
@@ -91,9 +98,10 @@ impl<'a> Cell<'a> {
         match (measure, self.gravest()) {
             (Measure::Time, run) if run.outcome == Outcome::Timeout => run.time_limit,
             // A full table is a memory-out too, but says nothing about bytes.
-            (Measure::Memory, run) if run.outcome == Outcome::Memout => {
-                run.memory_limit.filter(|&limit| run.peak_bytes >= Some(limit)).map(|limit| limit as f64)
-            }
+            (Measure::Memory, run) if run.outcome == Outcome::Memout => run
+                .memory_limit
+                .filter(|&limit| run.peak_bytes >= Some(limit))
+                .map(|limit| limit as f64),
             _ => None,
         }
     }
@@ -101,16 +109,24 @@ impl<'a> Cell<'a> {
     /// The log-ratio to `baseline` in each round that both have.
     pub(crate) fn paired_logs(&self, baseline: &Self, measure: Measure) -> Vec<f64> {
         let below = baseline.logs(measure);
-        self.logs(measure).into_iter().filter_map(|(round, log)| Some(log - below.get(&round)?)).collect()
+        self.logs(measure)
+            .into_iter()
+            .filter_map(|(round, log)| Some(log - below.get(&round)?))
+            .collect()
     }
 
     /// This cell's measure over the baseline's, paired by round.
     pub fn ratio_to(&self, baseline: &Self, measure: Measure) -> Ratio {
-        match ((self.mean(measure), self.exceeded(measure)), (baseline.mean(measure), baseline.exceeded(measure))) {
+        match (
+            (self.mean(measure), self.exceeded(measure)),
+            (baseline.mean(measure), baseline.exceeded(measure)),
+        ) {
             ((Some(above), _), (Some(below), _)) => {
                 // Without a common round there is a ratio, and no honest interval.
                 let paired = Estimate::from_logs(&self.paired_logs(baseline, measure));
-                paired.or(Estimate::from_logs(&[(above / below).ln()])).map_or(Ratio::Unknown, Ratio::Measured)
+                paired
+                    .or(Estimate::from_logs(&[(above / below).ln()]))
+                    .map_or(Ratio::Unknown, Ratio::Measured)
             }
             ((_, Some(limit)), (Some(below), _)) => Ratio::Above(limit / below),
             ((Some(above), _), (_, Some(limit))) => Ratio::Below(above / limit),

@@ -42,13 +42,16 @@ impl<'a> Matrix<'a> {
             let row = cells.entry(run.trace.as_str()).or_default();
             row.entry(run.config.as_str()).or_insert(Cell { runs: Vec::new() }).runs.push(run);
         }
-        let (traces, configs) = (runs.iter().map(|run| &run.trace), runs.iter().map(|run| &run.config));
+        let (traces, configs) =
+            (runs.iter().map(|run| &run.trace), runs.iter().map(|run| &run.config));
         Self { traces: first_mentions(traces), configs: first_mentions(configs), cells }
     }
 
     /// The same, in the order that a layout lists them.
     pub fn ordered(mut self, layout: &Layout) -> Self {
-        for (names, wanted) in [(&mut self.traces, &layout.traces), (&mut self.configs, &layout.configs)] {
+        for (names, wanted) in
+            [(&mut self.traces, &layout.traces), (&mut self.configs, &layout.configs)]
+        {
             let ranks: HashMap<&str, usize> = wanted.iter().map(String::as_str).zip(0..).collect();
             names.sort_by_key(|name| ranks.get(name).copied().unwrap_or(usize::MAX));
         }
@@ -81,7 +84,8 @@ impl<'a> Matrix<'a> {
             let cell = self.cell(trace, config)?;
             cell.mean(Measure::Time).or(cell.gravest().time_limit.map(|limit| 2.0 * limit))
         };
-        Some(mean(&traces.iter().map(score).collect::<Option<Vec<_>>>()?)).filter(|_| !traces.is_empty())
+        Some(mean(&traces.iter().map(score).collect::<Option<Vec<_>>>()?))
+            .filter(|_| !traces.is_empty())
     }
 
     /// `config` over `baseline`, on the traces that both solved.
@@ -93,17 +97,32 @@ impl<'a> Matrix<'a> {
     ///
     /// Each round gives one value, so the interval reflects noise and not the choice of traces.
     fn contrast(&self, products: &[Vec<(&str, f64)>], measure: Measure) -> Effect {
-        let (mut by_round, mut means, mut left_out) = (BTreeMap::<u32, Vec<f64>>::new(), Vec::new(), Vec::new());
-        for (trace, product) in self.traces.iter().flat_map(|trace| products.iter().map(move |product| (trace, product))) {
-            let cells = product.iter().map(|&(config, power)| Some((self.cell(trace, config)?, power)));
+        let (mut by_round, mut means, mut left_out) =
+            (BTreeMap::<u32, Vec<f64>>::new(), Vec::new(), Vec::new());
+        for (trace, product) in self
+            .traces
+            .iter()
+            .flat_map(|trace| products.iter().map(move |product| (trace, product)))
+        {
+            let cells =
+                product.iter().map(|&(config, power)| Some((self.cell(trace, config)?, power)));
             let Some(cells) = cells.collect::<Option<Vec<_>>>() else { continue };
-            let unsolved = cells.iter().filter(|(cell, _)| !cell.is_solved()).map(|(cell, _)| cell.gravest());
+            let unsolved =
+                cells.iter().filter(|(cell, _)| !cell.is_solved()).map(|(cell, _)| cell.gravest());
             left_out.extend(unsolved.map(|run| (run.trace.clone(), run.config.clone())));
-            let Some(overall) = cells.iter().map(|(cell, power)| Some(cell.mean(measure)?.ln() * power)).sum::<Option<f64>>() else { continue };
+            let Some(overall) = cells
+                .iter()
+                .map(|(cell, power)| Some(cell.mean(measure)?.ln() * power))
+                .sum::<Option<f64>>()
+            else {
+                continue;
+            };
             means.push(overall);
-            let logs: Vec<_> = cells.iter().map(|(cell, power)| (cell.logs(measure), power)).collect();
+            let logs: Vec<_> =
+                cells.iter().map(|(cell, power)| (cell.logs(measure), power)).collect();
             for round in logs[0].0.keys() {
-                let log: Option<f64> = logs.iter().map(|(logs, power)| Some(logs.get(round)? * *power)).sum();
+                let log: Option<f64> =
+                    logs.iter().map(|(logs, power)| Some(logs.get(round)? * *power)).sum();
                 by_round.entry(*round).or_default().extend(log);
             }
         }
@@ -112,7 +131,11 @@ impl<'a> Matrix<'a> {
         let complete = by_round.values().filter(|logs| logs.len() == means.len());
         let rounds: Vec<f64> = complete.map(|logs| mean(logs)).collect();
         let without_rounds = || Estimate::from_logs(&[mean(&means)]).filter(|_| !means.is_empty());
-        Effect { estimate: Estimate::from_logs(&rounds).or_else(without_rounds), used: means.len(), left_out }
+        Effect {
+            estimate: Estimate::from_logs(&rounds).or_else(without_rounds),
+            used: means.len(),
+            left_out,
+        }
     }
 
     /// Among crossed axes, the main effect of one value, or the interaction of several: how many
@@ -120,8 +143,12 @@ impl<'a> Matrix<'a> {
     ///
     /// `values` are pairs (axis, value). The result is averaged over all values of the other axes.
     pub fn factorial(&self, layout: &Layout, values: &[(&str, &str)], measure: Measure) -> Effect {
-        let by_values: HashMap<_, _> = layout.crossed.iter().map(|(name, values)| (values, name.as_str())).collect();
-        let others = layout.crossed.iter().filter(|(_, own)| values.iter().all(|(axis, _)| !own.contains_key(*axis)));
+        let by_values: HashMap<_, _> =
+            layout.crossed.iter().map(|(name, values)| (values, name.as_str())).collect();
+        let others = layout
+            .crossed
+            .iter()
+            .filter(|(_, own)| values.iter().all(|(axis, _)| !own.contains_key(*axis)));
         let product = |(_, rest): &(String, BTreeMap<String, String>)| {
             let corner = |chosen: u32| {
                 let mut all = rest.clone();
@@ -146,15 +173,32 @@ mod tests {
         let configs = [("base", 1.0), ("a", 2.0), ("b", 3.0), ("ab", 12.0)];
         let mut runs = Vec::new();
         for (trace, size) in [("small", 0.1), ("large", 1.0)] {
-            for ((config, factor), round) in configs.into_iter().flat_map(|config| (1..=3).map(move |round| (config, round))) {
+            for ((config, factor), round) in
+                configs.into_iter().flat_map(|config| (1..=3).map(move |round| (config, round)))
+            {
                 let seconds = size * factor * f64::from(round);
-                let mut run = Run::new(trace, config, if seconds > 10.0 { Outcome::Timeout } else { Outcome::Ok });
+                let mut run = Run::new(
+                    trace,
+                    config,
+                    if seconds > 10.0 { Outcome::Timeout } else { Outcome::Ok },
+                );
                 (run.repeat, run.seconds, run.time_limit) = (round, Some(seconds), Some(10.0));
                 runs.push(run);
             }
         }
-        let values = |name: &str| name.chars().filter(|_| name != "base").map(|axis| (axis.to_string(), "on".into())).collect();
-        (runs, Layout { crossed: configs.map(|(name, _)| (name.into(), values(name))).into(), ..Layout::default() })
+        let values = |name: &str| {
+            name.chars()
+                .filter(|_| name != "base")
+                .map(|axis| (axis.to_string(), "on".into()))
+                .collect()
+        };
+        (
+            runs,
+            Layout {
+                crossed: configs.map(|(name, _)| (name.into(), values(name))).into(),
+                ..Layout::default()
+            },
+        )
     }
 
     fn assert_exactly(effect: &Effect, expected: f64) {
@@ -170,10 +214,15 @@ mod tests {
         assert_exactly(&matrix.factorial(&layout, &[("a", "on")], Measure::Time), 16_f64.cbrt());
         let interaction = matrix.factorial(&layout, &[("a", "on"), ("b", "on")], Measure::Time);
         assert_exactly(&interaction, 2.0);
-        assert_eq!((interaction.used, interaction.left_out), (1, vec![("large".into(), "ab".into())]));
+        assert_eq!(
+            (interaction.used, interaction.left_out),
+            (1, vec![("large".into(), "ab".into())])
+        );
 
         let [slow, base] = ["ab", "base"].map(|config| matrix.cell("large", config).unwrap());
-        assert!(matches!(slow.ratio_to(base, Measure::Time), Ratio::Above(bound) if (bound - 10.0 / 6_f64.cbrt()).abs() < 1e-9));
+        assert!(
+            matches!(slow.ratio_to(base, Measure::Time), Ratio::Above(bound) if (bound - 10.0 / 6_f64.cbrt()).abs() < 1e-9)
+        );
         assert_eq!(matrix.par2("ab", &["large"]), Some(20.0));
     }
 

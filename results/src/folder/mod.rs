@@ -44,23 +44,36 @@ impl Folder {
     /// Reads a folder, also if a spreadsheet has saved its rows again.
     pub fn read(path: &Path) -> Result<Self> {
         if !Self::exists(path) {
-            let cause = if path.exists() { format!("this is not a result folder: it has no {PROVENANCE}") } else { "there is no such folder".into() };
+            let cause = if path.exists() {
+                format!("this is not a result folder: it has no {PROVENANCE}")
+            } else {
+                "there is no such folder".into()
+            };
             return Err(Error::invalid(path, cause));
         }
         let (provenance, mut keys) = (read_json(&path.join(PROVENANCE))?, HashSet::new());
         let (mut runs, had_torn_row) = sheet::read(&path.join(RUNS), &rows::REQUIRED, |row| {
             let run = rows::to_run(row)?;
             let is_new = keys.insert((run.trace.clone(), run.config.clone(), run.repeat));
-            if is_new { Ok(run) } else { Err("an earlier row has the same trace, configuration and repeat".into()) }
+            if is_new {
+                Ok(run)
+            } else {
+                Err("an earlier row has the same trace, configuration and repeat".into())
+            }
         })?;
         if path.join(SERIES).exists() {
             // A run that was interrupted and done again has left its samples twice.
             let mut series: HashMap<_, BTreeMap<u64, Sample>> = HashMap::new();
-            for (cell, sample) in sheet::read(&path.join(SERIES), &rows::SERIES, rows::to_sample)?.0 {
+            for (cell, sample) in sheet::read(&path.join(SERIES), &rows::SERIES, rows::to_sample)?.0
+            {
                 series.entry(cell).or_default().insert(sample.operation, sample);
             }
             for run in runs.iter_mut().filter(|run| run.repeat == 1) {
-                run.series = series.remove(&(run.trace.clone(), run.config.clone())).unwrap_or_default().into_values().collect();
+                run.series = series
+                    .remove(&(run.trace.clone(), run.config.clone()))
+                    .unwrap_or_default()
+                    .into_values()
+                    .collect();
             }
         }
         Ok(Self { path: path.into(), provenance, runs, had_torn_row })
@@ -77,11 +90,24 @@ impl Folder {
             let (mut other_traces, mut other_configs) = (HashSet::new(), HashSet::new());
             for run in &folder.runs {
                 let meaning = (&run.settings, &folder.provenance.build.digest);
-                other_traces.extend((*traces.entry(&run.trace).or_insert(&run.checksum) != &run.checksum).then_some(&run.trace));
-                other_configs.extend((*configs.entry(&run.config).or_insert(meaning) != meaning).then_some(&run.config));
+                other_traces.extend(
+                    (*traces.entry(&run.trace).or_insert(&run.checksum) != &run.checksum)
+                        .then_some(&run.trace),
+                );
+                other_configs.extend(
+                    (*configs.entry(&run.config).or_insert(meaning) != meaning)
+                        .then_some(&run.config),
+                );
             }
-            let renamed = |others: &HashSet<&String>, name: &String| if number > 1 && others.contains(name) { format!("{name} ({number})") } else { name.clone() };
-            let (trace, config) = (|name| renamed(&other_traces, name), |name| renamed(&other_configs, name));
+            let renamed = |others: &HashSet<&String>, name: &String| {
+                if number > 1 && others.contains(name) {
+                    format!("{name} ({number})")
+                } else {
+                    name.clone()
+                }
+            };
+            let (trace, config) =
+                (|name| renamed(&other_traces, name), |name| renamed(&other_configs, name));
             let copy = |run: &'_ Run| Run {
                 trace: renamed(&other_traces, &run.trace),
                 config: renamed(&other_configs, &run.config),
@@ -94,10 +120,20 @@ impl Folder {
             let own = &folder.provenance.layout;
             extend_with_new(&mut layout.traces, own.traces.iter().map(trace));
             extend_with_new(&mut layout.configs, own.configs.iter().map(config));
-            let tables = own.tables.iter().map(|t| TableLayout::new(&t.title, config(&t.baseline), t.configs.iter().map(config).collect()));
+            let tables = own.tables.iter().map(|t| {
+                TableLayout::new(
+                    &t.title,
+                    config(&t.baseline),
+                    t.configs.iter().map(config).collect(),
+                )
+            });
             extend_with_new(&mut layout.tables, tables);
             if layout.crossed.is_empty() {
-                layout.crossed = own.crossed.iter().map(|(name, values)| (config(name), values.clone())).collect();
+                layout.crossed = own
+                    .crossed
+                    .iter()
+                    .map(|(name, values)| (config(name), values.clone()))
+                    .collect();
             }
             layout.sizes |= own.sizes;
         }

@@ -63,7 +63,11 @@ pub struct TableLayout {
 
 impl TableLayout {
     /// A table of `configs` against `baseline`.
-    pub fn new(title: impl Into<String>, baseline: impl Into<String>, configs: Vec<String>) -> Self {
+    pub fn new(
+        title: impl Into<String>,
+        baseline: impl Into<String>,
+        configs: Vec<String>,
+    ) -> Self {
         Self { title: title.into(), baseline: baseline.into(), configs }
     }
 }

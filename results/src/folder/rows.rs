@@ -5,19 +5,54 @@ use std::collections::BTreeMap;
 use super::sheet::{Row, as_text, line};
 use crate::{Outcome, Run, Sample, Verified};
 
-const BEFORE_COUNTERS: [&str; 10] =
-    ["trace", "config", "repeat", "outcome", "seconds", "cpu_seconds", "reorder_seconds", "peak_bytes", "nodes", "fingerprint"];
+const BEFORE_COUNTERS: [&str; 10] = [
+    "trace",
+    "config",
+    "repeat",
+    "outcome",
+    "seconds",
+    "cpu_seconds",
+    "reorder_seconds",
+    "peak_bytes",
+    "nodes",
+    "fingerprint",
+];
 /// Other counters share one column, since the header is written before any engine has run.
 const COUNTERS: [&str; 14] = [
-    "sub_operations", "cache_lookups", "cache_hits", "unique_lookups", "unique_probes", "nodes_made", "peak_nodes",
-    "collections", "unique_slots", "cache_slots", "sweeps", "reorderings", "swaps", "instructions",
+    "sub_operations",
+    "cache_lookups",
+    "cache_hits",
+    "unique_lookups",
+    "unique_probes",
+    "nodes_made",
+    "peak_nodes",
+    "collections",
+    "unique_slots",
+    "cache_slots",
+    "sweeps",
+    "reorderings",
+    "swaps",
+    "instructions",
 ];
 /// `verified` is last because no part of it is valid, which is how a torn row is recognised.
 const AFTER_COUNTERS: [&str; 14] = [
-    "other_counters", "checksum", "family", "size", "engine", "engine_version", "settings", "time_limit",
-    "memory_limit", "host", "cpu", "jobs", "note", "verified",
+    "other_counters",
+    "checksum",
+    "family",
+    "size",
+    "engine",
+    "engine_version",
+    "settings",
+    "time_limit",
+    "memory_limit",
+    "host",
+    "cpu",
+    "jobs",
+    "note",
+    "verified",
 ];
-pub(super) const REQUIRED: [&str; 7] = ["trace", "config", "repeat", "outcome", "seconds", "checksum", "verified"];
+pub(super) const REQUIRED: [&str; 7] =
+    ["trace", "config", "repeat", "outcome", "seconds", "checksum", "verified"];
 pub(super) const SERIES: [&str; 5] = ["trace", "config", "operation", "live_nodes", "reorderings"];
 
 pub(super) fn header() -> Vec<u8> {
@@ -31,14 +66,24 @@ fn optional(value: Option<impl ToString>) -> String {
 /// `name=value` between blanks.
 fn pairs<'a>(pairs: impl Iterator<Item = (&'a String, impl ToString)>) -> String {
     let escaped = |text: &str| text.replace('%', "%25").replace(' ', "%20").replace('=', "%3D");
-    let pairs = pairs.map(|(name, value)| format!("{}={}", escaped(name), escaped(&value.to_string())));
+    let pairs =
+        pairs.map(|(name, value)| format!("{}={}", escaped(name), escaped(&value.to_string())));
     as_text(&pairs.collect::<Vec<_>>().join(" "))
 }
 
 fn parse_pairs(cell: &str) -> Result<BTreeMap<String, String>, String> {
-    let plain = |text: &str| if text.contains('%') { text.replace("%3D", "=").replace("%20", " ").replace("%25", "%") } else { text.to_owned() };
+    let plain = |text: &str| {
+        if text.contains('%') {
+            text.replace("%3D", "=").replace("%20", " ").replace("%25", "%")
+        } else {
+            text.to_owned()
+        }
+    };
     let pair = |pair: &str| pair.split_once('=').map(|(name, value)| (plain(name), plain(value)));
-    cell.split(' ').filter(|p| !p.is_empty()).map(|p| pair(p).ok_or(format!("expected `name=value`, found `{p}`"))).collect()
+    cell.split(' ')
+        .filter(|p| !p.is_empty())
+        .map(|p| pair(p).ok_or(format!("expected `name=value`, found `{p}`")))
+        .collect()
 }
 
 pub(super) fn of_run(run: &Run) -> Vec<u8> {
@@ -70,14 +115,23 @@ pub(super) fn of_run(run: &Run) -> Vec<u8> {
         as_text(&run.note.replace('\n', " | ").replace(char::is_control, " ")),
         run.verified.to_string(),
     ];
-    line(before.into_iter().chain(COUNTERS.map(|name| optional(run.counters.get(name)))).chain(after))
+    line(
+        before
+            .into_iter()
+            .chain(COUNTERS.map(|name| optional(run.counters.get(name))))
+            .chain(after),
+    )
 }
 
 fn digest(row: &Row, column: &str) -> Result<Option<String>, String> {
     match row.text(column).trim() {
         "" => Ok(None),
-        digits if digits.len() == 16 && digits.bytes().all(|digit| digit.is_ascii_hexdigit()) => Ok(Some(digits.to_lowercase())),
-        other => Err(format!("the {column} `{other}` is not 16 hex digits; a spreadsheet may have turned it into a number, so import that column as text")),
+        digits if digits.len() == 16 && digits.bytes().all(|digit| digit.is_ascii_hexdigit()) => {
+            Ok(Some(digits.to_lowercase()))
+        }
+        other => Err(format!(
+            "the {column} `{other}` is not 16 hex digits; a spreadsheet may have turned it into a number, so import that column as text"
+        )),
     }
 }
 
@@ -90,7 +144,10 @@ fn word<T: Copy + ToString>(row: &Row, column: &str, all: &[T]) -> Result<T, Str
 pub(super) fn to_run(row: &Row) -> Result<Run, String> {
     let mut counters = BTreeMap::new();
     for (name, value) in parse_pairs(row.text("other_counters"))? {
-        counters.insert(name, value.parse().map_err(|_| format!("the counter `{value}` is not a whole number"))?);
+        counters.insert(
+            name,
+            value.parse().map_err(|_| format!("the counter `{value}` is not a whole number"))?,
+        );
     }
     for name in COUNTERS {
         counters.extend(row.whole(name)?.map(|value: u64| (name.to_owned(), value)));
@@ -122,12 +179,17 @@ pub(super) fn to_run(row: &Row) -> Result<Run, String> {
         note: row.text("note").to_owned(),
         series: Vec::new(),
     };
-    if run.outcome == Outcome::Ok && run.seconds.is_none() { Err("a run that is `ok` needs its `seconds`".into()) } else { Ok(run) }
+    if run.outcome == Outcome::Ok && run.seconds.is_none() {
+        Err("a run that is `ok` needs its `seconds`".into())
+    } else {
+        Ok(run)
+    }
 }
 
 pub(super) fn of_series(run: &Run) -> Vec<u8> {
     let row = |sample: &Sample| {
-        let numbers = [sample.operation, sample.live_nodes, sample.reorderings].map(|number| number.to_string());
+        let numbers = [sample.operation, sample.live_nodes, sample.reorderings]
+            .map(|number| number.to_string());
         line([as_text(&run.trace), as_text(&run.config)].into_iter().chain(numbers))
     };
     run.series.iter().flat_map(row).collect()

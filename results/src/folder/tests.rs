@@ -27,7 +27,12 @@ fn rows_survive_being_saved_by_a_spreadsheet() {
     let text = fs::read_to_string(&file).unwrap();
     assert!(text.contains("\n'=cmd"));
     let german = text.replace(',', ";").replace("0.125", "0,125").replace('\n', "\r\n;;;\r\n");
-    for saved in [text.clone(), text.trim_end().into(), format!("\u{feff}{german}"), format!("sep=;\r\n{german}")] {
+    for saved in [
+        text.clone(),
+        text.trim_end().into(),
+        format!("\u{feff}{german}"),
+        format!("sep=;\r\n{german}"),
+    ] {
         fs::write(&file, saved).unwrap();
         assert_eq!(Folder::read(path).unwrap().runs, [run(1), run(2)]);
     }
@@ -53,11 +58,15 @@ fn a_row_torn_at_any_byte_is_done_again_and_no_other() {
 #[test]
 fn a_second_writer_another_experiment_and_a_newer_format_are_refused() {
     let folder = folder_of_two_runs();
-    let refusal = |provenance: &Provenance| Writer::open(folder.path(), provenance).unwrap_err().to_string();
+    let refusal =
+        |provenance: &Provenance| Writer::open(folder.path(), provenance).unwrap_err().to_string();
     let writer = Writer::open(folder.path(), &Provenance::default()).unwrap();
     assert!(refusal(&Provenance::default()).contains("another bddlab"));
     drop(writer);
-    assert!(refusal(&Provenance { experiment: "x".into(), ..Provenance::default() }).contains("another experiment"));
+    assert!(
+        refusal(&Provenance { experiment: "x".into(), ..Provenance::default() })
+            .contains("another experiment")
+    );
     let build = Build { digest: "x".into(), ..Build::default() };
     assert!(refusal(&Provenance { build, ..Provenance::default() }).contains("another build"));
     fs::write(folder.path().join(PROVENANCE), r#"{"format": 2}"#).unwrap();

@@ -27,7 +27,9 @@ pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>> {
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     let mut partial = path.as_os_str().to_owned();
     partial.push(format!(".{}.partial", std::process::id()));
-    let written = File::create(&partial).and_then(|mut file| file.write_all(bytes)).and_then(|()| fs::rename(&partial, path));
+    let written = File::create(&partial)
+        .and_then(|mut file| file.write_all(bytes))
+        .and_then(|()| fs::rename(&partial, path));
     written.inspect_err(|_| drop(fs::remove_file(&partial))).map_err(Error::writing(path))
 }
 
@@ -39,16 +41,28 @@ pub(crate) fn write_json(path: &Path, contents: &impl Serialize) -> Result<()> {
         contents: T,
     }
     let text = serde_json::to_string_pretty(&Versioned { format: FORMAT, contents });
-    write_atomically(path, (text.map_err(|error| Error::writing(path)(error.into()))? + "\n").as_bytes())
+    write_atomically(
+        path,
+        (text.map_err(|error| Error::writing(path)(error.into()))? + "\n").as_bytes(),
+    )
 }
 
 pub(crate) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
     let bytes = read_file(path)?;
     let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
-    let damaged = |error: serde_json::Error| Error::Invalid { path: path.into(), line: Some(error.line() as u64), cause: error.to_string() };
+    let damaged = |error: serde_json::Error| Error::Invalid {
+        path: path.into(),
+        line: Some(error.line() as u64),
+        cause: error.to_string(),
+    };
     match serde_json::from_slice::<serde_json::Value>(bytes).map_err(damaged)?["format"].as_u64() {
         Some(..=FORMAT) => serde_json::from_slice(bytes).map_err(damaged),
-        Some(newer) => Err(Error::invalid(path, format!("format {newer} is newer than this bddlab, which reads format {FORMAT}; upgrade bddlab"))),
+        Some(newer) => Err(Error::invalid(
+            path,
+            format!(
+                "format {newer} is newer than this bddlab, which reads format {FORMAT}; upgrade bddlab"
+            ),
+        )),
         None => Err(Error::invalid(path, "it does not state its format")),
     }
 }

@@ -4,7 +4,10 @@ use std::fs::{self, File, TryLockError};
 use std::io::Write;
 use std::path::Path;
 
-use super::{Folder, PROVENANCE, Provenance, RUNS, SERIES, read_file, rows, sheet, write_atomically, write_json};
+use super::{
+    Folder, PROVENANCE, Provenance, RUNS, SERIES, read_file, rows, sheet, write_atomically,
+    write_json,
+};
 use crate::{Error, Result, Run};
 
 /// The one writer of a folder. The system releases its lock when its process ends in any way.
@@ -30,13 +33,27 @@ impl Writer {
         }
         let folder = Folder::read(path)?;
         let stored = &folder.provenance;
-        for (differs, what) in [(stored.experiment != provenance.experiment, "experiment"), (stored.build.digest != provenance.build.digest, "build of bddlab")] {
+        for (differs, what) in [
+            (stored.experiment != provenance.experiment, "experiment"),
+            (stored.build.digest != provenance.build.digest, "build of bddlab"),
+        ] {
             if differs {
-                return Err(Error::invalid(path, format!("this folder holds results of another {what}; choose a new one with --out")));
+                return Err(Error::invalid(
+                    path,
+                    format!(
+                        "this folder holds results of another {what}; choose a new one with --out"
+                    ),
+                ));
             }
         }
-        let runs = reopen(&path.join(RUNS), rows::header(), folder.runs.iter().map(rows::of_run), true)?;
-        let series = reopen(&path.join(SERIES), sheet::line(rows::SERIES), folder.runs.iter().map(rows::of_series), false)?;
+        let runs =
+            reopen(&path.join(RUNS), rows::header(), folder.runs.iter().map(rows::of_run), true)?;
+        let series = reopen(
+            &path.join(SERIES),
+            sheet::line(rows::SERIES),
+            folder.runs.iter().map(rows::of_series),
+            false,
+        )?;
         Ok(Self { folder, runs, series, _lock: lock })
     }
 
@@ -51,7 +68,9 @@ impl Writer {
             run.series = Vec::new();
         }
         let path = &self.folder.path;
-        self.series.write_all(&rows::of_series(&run)).map_err(Error::writing(&path.join(SERIES)))?;
+        self.series
+            .write_all(&rows::of_series(&run))
+            .map_err(Error::writing(&path.join(SERIES)))?;
         self.runs.write_all(&rows::of_run(&run)).map_err(Error::writing(&path.join(RUNS)))?;
         self.folder.runs.push(run);
         Ok(())
@@ -60,21 +79,37 @@ impl Writer {
 
 /// The provenance comes last, so a folder that has it is complete.
 fn start(path: &Path, provenance: &Provenance) -> Result<()> {
-    let is_foreign = |name: &&str| path.join(name).exists() && fs::read(path.join(name)).ok() != Some(rows::header());
-    if let Some(name) = [RUNS, SERIES, "index.html", "report.md", "tables", "plots", "slurm", "logs"].into_iter().find(is_foreign) {
-        return Err(Error::invalid(path, format!("this is no result folder, yet it holds `{name}`; choose another with --out")));
+    let is_foreign = |name: &&str| {
+        path.join(name).exists() && fs::read(path.join(name)).ok() != Some(rows::header())
+    };
+    if let Some(name) =
+        [RUNS, SERIES, "index.html", "report.md", "tables", "plots", "slurm", "logs"]
+            .into_iter()
+            .find(is_foreign)
+    {
+        return Err(Error::invalid(
+            path,
+            format!("this is no result folder, yet it holds `{name}`; choose another with --out"),
+        ));
     }
     write_atomically(&path.join(RUNS), &rows::header())?;
     write_json(&path.join(PROVENANCE), provenance)
 }
 
 /// Brings a file into the form that rows can be appended to. One that was edited is kept beside it.
-fn reopen(path: &Path, header: Vec<u8>, rows: impl Iterator<Item = Vec<u8>>, keep_edits: bool) -> Result<File> {
+fn reopen(
+    path: &Path,
+    header: Vec<u8>,
+    rows: impl Iterator<Item = Vec<u8>>,
+    keep_edits: bool,
+) -> Result<File> {
     let clean: Vec<u8> = std::iter::once(header).chain(rows).flatten().collect();
     let stored = if path.exists() { read_file(path)? } else { Vec::new() };
     if stored != clean {
         if keep_edits && !stored.starts_with(&clean) {
-            let free = (1..).map(|number| path.with_extension(format!("edited-{number}.csv"))).find(|copy| !copy.exists());
+            let free = (1..)
+                .map(|number| path.with_extension(format!("edited-{number}.csv")))
+                .find(|copy| !copy.exists());
             free.map_or(Ok(()), |copy| write_atomically(&copy, &stored))?;
         }
         write_atomically(path, &clean)?;

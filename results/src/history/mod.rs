@@ -79,26 +79,68 @@ impl History {
 
     /// Stores a summary of `results`, and of their times relative to a `base` measured with them.
     /// `ancestors` counts the commits up to this one. Returns the new file.
-    pub fn add(&self, results: &Folder, base: Option<&Folder>, commit: &str, ancestors: u64) -> Result<PathBuf> {
-        let (matrix, base_matrix) = (Matrix::new(&results.runs), Matrix::new(base.map_or(&[], |base| &base.runs)));
+    pub fn add(
+        &self,
+        results: &Folder,
+        base: Option<&Folder>,
+        commit: &str,
+        ancestors: u64,
+    ) -> Result<PathBuf> {
+        let (matrix, base_matrix) =
+            (Matrix::new(&results.runs), Matrix::new(base.map_or(&[], |base| &base.runs)));
         let mut cells = Vec::new();
-        for cell in matrix.configs().iter().flat_map(|config| matrix.column(config)).filter(|cell| cell.is_solved()) {
+        for cell in matrix
+            .configs()
+            .iter()
+            .flat_map(|config| matrix.column(config))
+            .filter(|cell| cell.is_solved())
+        {
             let run = cell.gravest();
-            let counters = run.counters.iter().filter(|(name, _)| !NEUTRAL_COUNTERS.contains(&name.as_str()));
-            let mut measures: BTreeMap<_, _> = counters.map(|(name, &count)| (name.clone(), count.max(1) as f64)).collect();
-            let gated = base_matrix.cell(&run.trace, &run.config).and_then(|old| Estimate::trimmed(&cell.paired_logs(old, Measure::Time), 0.2));
-            let others = [("seconds", cell.median(Measure::Time)), ("peak_bytes", cell.median(Measure::Memory)), (GATED, gated.map(|g| g.ratio()))];
-            measures.extend(others.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))));
-            cells.push(StoredCell { trace: run.trace.clone(), checksum: run.checksum.clone(), config: run.config.clone(), measures });
+            let counters =
+                run.counters.iter().filter(|(name, _)| !NEUTRAL_COUNTERS.contains(&name.as_str()));
+            let mut measures: BTreeMap<_, _> =
+                counters.map(|(name, &count)| (name.clone(), count.max(1) as f64)).collect();
+            let gated = base_matrix
+                .cell(&run.trace, &run.config)
+                .and_then(|old| Estimate::trimmed(&cell.paired_logs(old, Measure::Time), 0.2));
+            let others = [
+                ("seconds", cell.median(Measure::Time)),
+                ("peak_bytes", cell.median(Measure::Memory)),
+                (GATED, gated.map(|g| g.ratio())),
+            ];
+            measures.extend(
+                others.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))),
+            );
+            cells.push(StoredCell {
+                trace: run.trace.clone(),
+                checksum: run.checksum.clone(),
+                config: run.config.clone(),
+                measures,
+            });
         }
-        let machines: std::collections::BTreeSet<_> = results.runs.iter().map(|run| format!("{} ({})", run.host, run.cpu)).collect();
-        let Some(machine) = machines.first().filter(|_| machines.len() == 1 && !cells.is_empty()).cloned() else {
-            return Err(Error::invalid(&results.path, "a history needs finished runs, all from one machine"));
+        let machines: std::collections::BTreeSet<_> =
+            results.runs.iter().map(|run| format!("{} ({})", run.host, run.cpu)).collect();
+        let Some(machine) =
+            machines.first().filter(|_| machines.len() == 1 && !cells.is_empty()).cloned()
+        else {
+            return Err(Error::invalid(
+                &results.path,
+                "a history needs finished runs, all from one machine",
+            ));
         };
         let base = base.map(|base| base.provenance.commit.clone());
-        let entry = Entry { commit: commit.to_owned(), position: (ancestors, results.provenance.started), machine, base, cells };
-        let safe = |text: &str| text.chars().filter(char::is_ascii_alphanumeric).take(12).collect::<String>();
-        let file = self.0.join(format!("{}-{}.json", safe(commit), safe(&results.provenance.sitting)));
+        let entry = Entry {
+            commit: commit.to_owned(),
+            position: (ancestors, results.provenance.started),
+            machine,
+            base,
+            cells,
+        };
+        let safe = |text: &str| {
+            text.chars().filter(char::is_ascii_alphanumeric).take(12).collect::<String>()
+        };
+        let file =
+            self.0.join(format!("{}-{}.json", safe(commit), safe(&results.provenance.sitting)));
         fs::create_dir_all(&self.0).map_err(Error::writing(&self.0))?;
         write_json(&file, &entry).map(|()| file)
     }
@@ -106,11 +148,17 @@ impl History {
     /// Every series, with its steps.
     pub fn series(&self) -> Result<Vec<Series>> {
         let files = fs::read_dir(&self.0).into_iter().flatten().flatten().map(|entry| entry.path());
-        let mut files: Vec<_> = files.filter(|path| path.extension().is_some_and(|extension| extension == "json")).collect();
+        let mut files: Vec<_> = files
+            .filter(|path| path.extension().is_some_and(|extension| extension == "json"))
+            .collect();
         files.sort();
-        let mut entries: Vec<Entry> = files.iter().map(|file| read_json(file)).collect::<Result<_>>()?;
+        let mut entries: Vec<Entry> =
+            files.iter().map(|file| read_json(file)).collect::<Result<_>>()?;
         if entries.is_empty() {
-            return Err(Error::invalid(&self.0, "there is no history here; start one with `bddlab history add DIR`"));
+            return Err(Error::invalid(
+                &self.0,
+                "there is no history here; start one with `bddlab history add DIR`",
+            ));
         }
         entries.sort_by_key(|entry| entry.position);
         let mut samples: BTreeMap<_, (&str, Vec<(&Entry, f64)>)> = BTreeMap::new();
@@ -122,18 +170,34 @@ impl History {
                 }
             }
         }
-        let series = samples.into_iter().map(|((machine, config, _, measure), (trace, samples))| {
-            let points = points(&samples, measure == GATED);
-            let (least_change, least_noise) = match measure.as_str() {
-                "seconds" | GATED => (0.05, 0.01),
-                "peak_bytes" => (0.1, 0.01),
-                _ => (0.005, 0.0),
-            };
-            let values: Vec<f64> = points.iter().map(|point| point.1).collect();
-            let shift = |(position, ratio): (usize, f64)| Shift { position, after: points[position - 1].0.clone(), commit: points[position].0.clone(), ratio };
-            let steps = steps::steps(&values, least_change, least_noise).into_iter().map(shift).collect();
-            Series { machine: machine.clone(), trace: trace.to_owned(), config: config.clone(), measure: measure.clone(), points, steps }
-        });
+        let series =
+            samples.into_iter().map(|((machine, config, _, measure), (trace, samples))| {
+                let points = points(&samples, measure == GATED);
+                let (least_change, least_noise) = match measure.as_str() {
+                    "seconds" | GATED => (0.05, 0.01),
+                    "peak_bytes" => (0.1, 0.01),
+                    _ => (0.005, 0.0),
+                };
+                let values: Vec<f64> = points.iter().map(|point| point.1).collect();
+                let shift = |(position, ratio): (usize, f64)| Shift {
+                    position,
+                    after: points[position - 1].0.clone(),
+                    commit: points[position].0.clone(),
+                    ratio,
+                };
+                let steps = steps::steps(&values, least_change, least_noise)
+                    .into_iter()
+                    .map(shift)
+                    .collect();
+                Series {
+                    machine: machine.clone(),
+                    trace: trace.to_owned(),
+                    config: config.clone(),
+                    measure: measure.clone(),
+                    points,
+                    steps,
+                }
+            });
         let mut series: Vec<Series> = series.collect();
         series.sort_by(|a, b| (&a.machine, &a.trace).cmp(&(&b.machine, &b.trace)));
         Ok(series)
@@ -150,5 +214,8 @@ fn points(samples: &[(&Entry, f64)], is_relative: bool) -> Vec<(String, f64)> {
         commits.extend(own.is_empty().then_some(entry.commit.as_str()));
         own.push(value * scale);
     }
-    commits.into_iter().filter_map(|commit| Some((commit.to_owned(), median(values.remove(commit)?)?))).collect()
+    commits
+        .into_iter()
+        .filter_map(|commit| Some((commit.to_owned(), median(values.remove(commit)?)?)))
+        .collect()
 }

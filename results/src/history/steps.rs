@@ -10,8 +10,13 @@ pub(super) fn steps(values: &[f64], least_change: f64, least_noise: f64) -> Vec<
     let logs: Vec<f64> = values.iter().map(|value| value.ln()).collect();
     let jumps = logs.windows(2).map(|pair| (pair[1] - pair[0]).abs()).collect();
     // For normal noise, the median jump is 0.954 deviations. Exact counts have none.
-    let noise = if least_noise > 0.0 { (median(jumps).unwrap_or(0.0) / 0.954).max(least_noise) } else { 0.0 };
-    let price = (10.0 * noise * noise * (logs.len() as f64).ln().max(2.0)).max(least_change.powi(2) / 4.0);
+    let noise = if least_noise > 0.0 {
+        (median(jumps).unwrap_or(0.0) / 0.954).max(least_noise)
+    } else {
+        0.0
+    };
+    let price =
+        (10.0 * noise * noise * (logs.len() as f64).ln().max(2.0)).max(least_change.powi(2) / 4.0);
 
     let mut best: Vec<(f64, usize)> = vec![(0.0, 0)];
     for end in 1..=logs.len() {
@@ -24,11 +29,16 @@ pub(super) fn steps(values: &[f64], least_change: f64, least_noise: f64) -> Vec<
         let cheapest = (0..end).rev().map(piece).min_by(|a, b| a.0.total_cmp(&b.0));
         best.extend(cheapest);
     }
-    let mut cuts: Vec<usize> = std::iter::successors(Some(logs.len()), |&end| (end > 0).then(|| best[end].1)).collect();
+    let mut cuts: Vec<usize> =
+        std::iter::successors(Some(logs.len()), |&end| (end > 0).then(|| best[end].1)).collect();
     cuts.reverse();
     let level = |from: usize, to: usize| median(logs[from..to].to_vec()).unwrap_or(0.0);
-    let changes = cuts.windows(3).map(|cut| (cut[1], level(cut[1], cut[2]) - level(cut[0], cut[1])));
-    changes.filter(|(_, change)| change.abs() > least_change.ln_1p()).map(|(at, change)| (at, change.exp())).collect()
+    let changes =
+        cuts.windows(3).map(|cut| (cut[1], level(cut[1], cut[2]) - level(cut[0], cut[1])));
+    changes
+        .filter(|(_, change)| change.abs() > least_change.ln_1p())
+        .map(|(at, change)| (at, change.exp()))
+        .collect()
 }
 
 #[cfg(test)]
@@ -41,7 +51,10 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         let mut found = |height: f64| {
             let value = |commit| if commit >= 17 { height } else { 1.0 } * (0.02 * normal(&mut random)).exp();
-            steps(&(0..30).map(value).collect::<Vec<_>>(), 0.05, 0.01).iter().map(|step| step.0).collect::<Vec<_>>()
+            steps(&(0..30).map(value).collect::<Vec<_>>(), 0.05, 0.01)
+                .iter()
+                .map(|step| step.0)
+                .collect::<Vec<_>>()
         };
         assert!((0..100).all(|_| found(1.0).is_empty()));
         assert!((0..100).filter(|_| found(1.12) == [17]).count() >= 95);
@@ -49,7 +62,8 @@ mod tests {
 
     #[test]
     fn every_change_of_an_exact_count_is_a_step() {
-        let positions: Vec<_> = steps(&[100.0, 100.0, 101.0, 100.0], 0.005, 0.0).iter().map(|step| step.0).collect();
+        let positions: Vec<_> =
+            steps(&[100.0, 100.0, 101.0, 100.0], 0.005, 0.0).iter().map(|step| step.0).collect();
         assert_eq!(positions, [2, 3]);
     }
 }

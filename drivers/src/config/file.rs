@@ -1,0 +1,95 @@
+//! Configuration files, and what they share with experiment files.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::Path;
+
+use bddlab_traces::Text;
+use serde::de::DeserializeOwned;
+use toml::{Spanned, Value};
+
+use super::{Config, Kind};
+use crate::{Error, Result};
+
+const FORMAT: i64 = 1;
+const MAX_BYTES: usize = 1 << 20;
+
+/// A TOML file that can place errors in itself.
+pub(crate) struct Document(pub Text);
+
+impl Document {
+    pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
+        if self.0.as_str().len() > MAX_BYTES {
+            return Err(self
+                .0
+                .error_in_line(1, "the file is larger than the limit of 1 MiB")
+                .into());
+        }
+        // The version comes first, since a newer file may not parse as this one.
+        let keys: BTreeMap<String, Spanned<Value>> = self.deserialise()?;
+        match keys.get("format").filter(|stated| stated.get_ref().as_integer() != Some(FORMAT)) {
+            Some(stated) => Err(self
+                .0
+                .error(stated.span(), format!("this bddlab reads format {FORMAT}"))
+                .with_help("upgrade bddlab")
+                .into()),
+            None => self.deserialise(),
+        }
+    }
+
+    fn deserialise<T: DeserializeOwned>(&self) -> Result<T> {
+        toml::from_str(self.0.as_str())
+            .map_err(|error| self.0.error(error.span().unwrap_or(0..0), error.message()).into())
+    }
+
+    /// Turns a complaint about a value into an error at its place.
+    pub fn at<T>(&self, span: Range<usize>, result: Result<T>) -> Result<T> {
+        result.map_err(|error| {
+            if let Error::Usage(cause) = error { self.0.error(span, cause).into() } else { error }
+        })
+    }
+}
+
+/// A value as it would be typed after `--set AXIS=`.
+pub(crate) fn text_of(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), String::from)
+}
+
+pub(super) fn read(path: &Path) -> Result<Config> {
+    let (document, folder) = (Document(Text::read(path)?), path.parent().unwrap_or(Path::new("")));
+    let mut keys: BTreeMap<String, Spanned<Value>> = document.parse()?;
+    keys.remove("format");
+    let command = keys
+        .remove("command")
+        .map(|value| document.at(value.span(), command(value.get_ref(), folder)))
+        .transpose()?;
+    let mut config = match keys.remove("base") {
+        Some(base) => document.at(base.span(), Config::named(&text_of(base.get_ref())))?,
+        None if command.is_some() => Config::of(Kind::External),
+        None => Config::named(Config::default_name(keys.keys()))?,
+    };
+    for (axis, value) in &keys {
+        config = document
+            .at(value.span(), config.with(&format!("{axis}={}", text_of(value.get_ref()))))?;
+    }
+    Ok(Config { command, ..config.relative_to(folder) })
+}
+
+/// A list of words, or one string that is split at blanks outside quotes. No shell is involved.
+/// A word that names a file beside the configuration is made absolute, so that it works from anywhere.
+fn command(value: &Value, folder: &Path) -> Result<Vec<String>> {
+    let words: Option<Vec<String>> = match value {
+        Value::String(line) => shlex::split(line),
+        Value::Array(words) => words.iter().map(|word| word.as_str().map(String::from)).collect(),
+        _ => None,
+    };
+    let words = words.filter(|words| !words.is_empty());
+    let words = words.ok_or_else(|| {
+        Error::Usage("`command` is a list of words, as in [\"python3\", \"engine.py\"]".into())
+    })?;
+    let absolute = |word: String| {
+        let path = std::path::absolute(folder.join(&word)).ok().filter(|path| path.is_file());
+        path.map_or(word, |path| path.display().to_string())
+    };
+    Ok(words.into_iter().map(absolute).collect())
+}

@@ -1,0 +1,217 @@
+//! Configurations: an engine, and values for some of its axes.
+
+mod axes;
+mod file;
+mod kind;
+mod settings;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+pub use axes::Axis;
+use bddlab_engine::{Choice, WordKind};
+pub(crate) use file::{Document, text_of};
+pub(crate) use kind::{Kind, Peer};
+
+use crate::{Error, Result};
+
+/// Name, engine, settings and description.
+const NAMED: [(&str, Kind, &str, &str); 17] = [
+    ("fast", Kind::Sweep, "", "the level-wise engine; the default"),
+    ("chaining", Kind::Classic, "", "the recursive engine, and the ablation's baseline"),
+    ("open-addressing", Kind::Classic, "unique=double", "double hashing instead of chains"),
+    ("multiplicative", Kind::Classic, "hash=multiplicative", "multiplicative hashing"),
+    ("multiplicative-open", Kind::Classic, "hash=multiplicative unique=double", "both of those"),
+    ("no-cache", Kind::Classic, "cache=off", "no computed table"),
+    ("chained-cache", Kind::Classic, "cache=chained", "a computed table that loses nothing"),
+    ("no-complement", Kind::Classic, "complement=off", "no complement edges"),
+    ("no-triples", Kind::Classic, "triples=off", "no standard triples"),
+    (
+        "ibdd",
+        Kind::Classic,
+        "hash=shift-sum unique=buckets unique-size=500009 cache-size=500009 gc=off order=reverse",
+        "the thesis's published settings",
+    ),
+    ("fdd", Kind::Kronecker, "decomposition=positive", "functional decision diagrams"),
+    ("okfdd", Kind::Kronecker, "", "Kronecker diagrams"),
+    ("cudd", Kind::Peer(Peer::Cudd), "", "CUDD"),
+    ("buddy", Kind::Peer(Peer::Buddy), "", "BuDDy"),
+    ("oxidd", Kind::Peer(Peer::Oxidd), "", "OxiDD, with complement edges"),
+    ("ruddy", Kind::Peer(Peer::Ruddy), "", "ruddy's split BDDs"),
+    ("lib-bdd", Kind::Peer(Peer::LibBdd), "", "biodivine-lib-bdd"),
+];
+
+/// An engine with its settings, under the name that the user gave it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Config {
+    name: String,
+    pub(crate) kind: Kind,
+    /// The axes that do not have their default.
+    pub(crate) changes: BTreeMap<&'static str, String>,
+    /// The program to run instead of our own worker.
+    pub(crate) command: Option<Vec<String>>,
+}
+
+impl Config {
+    pub(crate) fn of(kind: Kind) -> Self {
+        Self { name: kind.name().into(), kind, changes: BTreeMap::new(), command: None }
+    }
+
+    /// The built-in configurations, each with a description.
+    pub fn built_in() -> Vec<(Self, &'static str)> {
+        let words =
+            WordKind::ALL.iter().map(|&(kind, name, about)| (name, Kind::Word(kind), "", about));
+        let config = |(name, kind, settings, about): (&str, Kind, &'static str, &'static str)| {
+            let changes = settings.split(' ').filter_map(|setting| setting.split_once('='));
+            (
+                Self {
+                    name: name.into(),
+                    changes: changes.map(|(axis, value)| (axis, value.into())).collect(),
+                    ..Self::of(kind)
+                },
+                about,
+            )
+        };
+        NAMED.into_iter().chain(words).map(config).collect()
+    }
+
+    /// `fast`, or `chaining` if one of these settings names an axis that only it has.
+    pub fn default_name<'a>(settings: impl IntoIterator<Item = &'a String>) -> &'static str {
+        let mut axes =
+            settings.into_iter().filter_map(|setting| Axis::named(setting.split('=').next()?).ok());
+        if axes.any(|axis| axis.is_classic_only()) { "chaining" } else { "fast" }
+    }
+
+    /// A built-in configuration or a TOML file, with any changes as in `chaining+unique=linear`.
+    pub fn find(name: &str) -> Result<Self> {
+        Self::find_from(Path::new(""), name)
+    }
+
+    /// The same, with paths relative to `folder`.
+    pub(crate) fn find_from(folder: &Path, name: &str) -> Result<Self> {
+        let is_whole = folder.join(name).is_file();
+        let (base, changes) = name
+            .split_once('+')
+            .filter(|_| !is_whole)
+            .map_or((name, None), |(base, rest)| (base, Some(rest)));
+        let mut config = match Self::named(base) {
+            Err(_) if folder.join(base).is_file() => file::read(&folder.join(base))?,
+            Err(_) if base.ends_with(".toml") => {
+                return Err(Error::Usage(format!(
+                    "there is no file `{}`",
+                    folder.join(base).display()
+                )));
+            }
+            named => named?,
+        };
+        for change in changes.into_iter().flat_map(|changes| changes.split('+')) {
+            config = config.with(change)?;
+        }
+        Ok(config.relative_to(folder).renamed(name))
+    }
+
+    fn named(name: &str) -> Result<Self> {
+        let all = Self::built_in();
+        let found = all
+            .iter()
+            .find(|(config, _)| config.name.eq_ignore_ascii_case(name.trim()))
+            .map(|(config, _)| config.clone());
+        found.ok_or_else(|| {
+            Error::unknown(
+                "configuration",
+                name,
+                all.iter().map(|(config, _)| &config.name),
+                "`bddlab list configs` shows them",
+            )
+        })
+    }
+
+    /// The same with one `AXIS=VALUE` changed, named like `chaining+unique=linear`.
+    pub fn with(&self, setting: &str) -> Result<Self> {
+        let (axis, value) = setting
+            .split_once('=')
+            .ok_or_else(|| Error::Usage(format!("expected AXIS=VALUE, found `{setting}`")))?;
+        let (axis, mut changed) = (Axis::named(axis)?, self.clone());
+        let value = axis.check(value)?;
+        changed.name = format!("{}+{}={value}", self.name, axis.name);
+        if value == axis.default_value() {
+            changed.changes.remove(axis.name);
+        } else {
+            changed.changes.insert(axis.name, value);
+        }
+        Ok(changed)
+    }
+
+    /// The same under another name.
+    pub fn renamed(self, name: &str) -> Self {
+        Self { name: name.into(), ..self }
+    }
+
+    /// The same, run by another program that speaks the engine protocol.
+    pub fn run_by(self, command: Vec<String>) -> Self {
+        Self { command: Some(command), ..self }
+    }
+
+    pub(crate) fn relative_to(mut self, folder: &Path) -> Self {
+        if let Some(path) = self.order_file().filter(|path| folder.join(path).exists()) {
+            self.changes.insert("order", format!("file:{}", folder.join(path).display()));
+        }
+        self
+    }
+
+    /// The name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The engine's name.
+    pub fn engine(&self) -> &'static str {
+        self.kind.name()
+    }
+
+    /// Whether the engine builds one word-level diagram instead of a diagram for each output.
+    pub fn is_word_level(&self) -> bool {
+        matches!(self.kind, Kind::Word(_))
+    }
+
+    /// An axis's value, or nothing if there is no such axis.
+    pub fn get(&self, axis: &str) -> &str {
+        self.changes.get(axis).map_or_else(
+            || Axis::named(axis).map_or("", |axis| axis.default_value()),
+            String::as_str,
+        )
+    }
+
+    /// The axes that do not have their default, with their values.
+    pub fn changes(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.changes.iter().map(|(axis, value)| (*axis, value.as_str()))
+    }
+
+    /// The value of every axis that the engine has, or that was set all the same.
+    pub fn settings(&self) -> BTreeMap<String, String> {
+        let axes = Axis::all().into_iter().filter(|axis| (axis.applies)(self.kind));
+        let defaults = axes.map(|axis| (axis.name, axis.default_value()));
+        defaults.chain(self.changes()).map(|(axis, value)| (axis.into(), value.into())).collect()
+    }
+
+    pub(crate) fn order_file(&self) -> Option<&Path> {
+        self.changes.get("order")?.strip_prefix("file:").map(Path::new)
+    }
+
+    /// Why the configuration cannot run, if it cannot.
+    pub fn obstacle(&self) -> Option<String> {
+        let lacking = Axis::all()
+            .into_iter()
+            .find(|axis| self.changes.contains_key(axis.name) && !(axis.applies)(self.kind));
+        let lacking = lacking.map(|axis| {
+            format!(
+                "the {} engine has no axis `{}`; it is for: {}",
+                self.engine(),
+                axis.name,
+                axis.engines
+            )
+        });
+        let missing = self.kind.how_to_build().filter(|_| self.command.is_none());
+        missing.or(lacking).or_else(|| self.contradiction().map(String::from))
+    }
+}

@@ -1,0 +1,46 @@
+//! An experiment as a user describes it, by flags or in a file.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+/// One comparison of an experiment. What it leaves empty, it takes from the experiment.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TableSpec {
+    /// The heading.
+    pub title: Option<String>,
+    /// Names, ranges such as `c6288-8..14`, and globs.
+    pub traces: Vec<String>,
+    /// The configurations. The first is the baseline.
+    pub configs: Vec<String>,
+    /// Axes to vary from the baseline: `AXIS`, or `AXIS=VALUE,VALUE`.
+    pub vary: Vec<String>,
+}
+
+/// What to measure.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Experiment {
+    /// Its title, traces, configurations and axes.
+    pub main: TableSpec,
+    /// Further comparisons.
+    pub tables: Vec<TableSpec>,
+    /// Whether the main axes are combined, instead of varied one at a time.
+    pub cross: bool,
+    /// `AXIS=VALUE` for every configuration.
+    pub set: Vec<String>,
+    /// How many rounds; 10 by default.
+    pub repeats: Option<u32>,
+    /// The limit of each run; 300 s by default.
+    pub time_limit: Option<Duration>,
+    /// The limit of each run in bytes; by default a share of what is free.
+    pub memory_limit: Option<u64>,
+    /// Whether the report also shows the sizes of the diagrams.
+    pub sizes: bool,
+    /// Whether traces that are not fetched and peers that are not built in are left out, with a note.
+    pub optional: bool,
+    /// What paths are relative to, before the working directory.
+    pub folder: PathBuf,
+}

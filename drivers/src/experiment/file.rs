@@ -1,0 +1,139 @@
+//! Experiment files, and the built-in ones.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use bddlab_traces::Text;
+use serde::Deserialize;
+use toml::{Spanned, Value};
+
+use super::names::{expand_traces, variants};
+use super::{Experiment, TableSpec};
+use crate::config::{Document, text_of};
+use crate::{Config, Error, Result, parse_bytes, parse_duration};
+
+const BUILT_IN: [(&str, &str); 7] = [
+    ("quick", include_str!("../../experiments/quick.toml")),
+    ("ablation", include_str!("../../experiments/ablation.toml")),
+    ("peers", include_str!("../../experiments/peers.toml")),
+    ("model-checking", include_str!("../../experiments/model-checking.toml")),
+    ("ordering", include_str!("../../experiments/ordering.toml")),
+    ("diagram-kinds", include_str!("../../experiments/diagram-kinds.toml")),
+    ("gate", include_str!("../../experiments/gate.toml")),
+];
+
+type Names = Vec<Spanned<String>>;
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+struct File {
+    format: i64,
+    title: Option<String>,
+    traces: Names,
+    configs: Names,
+    vary: Names,
+    cross: bool,
+    set: BTreeMap<String, Spanned<Value>>,
+    repeats: Option<u32>,
+    #[serde(alias = "time_limit")]
+    time_limit: Option<Spanned<Value>>,
+    #[serde(alias = "memory_limit")]
+    memory_limit: Option<Spanned<Value>>,
+    sizes: bool,
+    optional: bool,
+    table: Vec<Table>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Table {
+    title: Option<String>,
+    traces: Names,
+    configs: Names,
+    vary: Names,
+}
+
+impl Experiment {
+    /// The built-in experiments' names, each with the comment that opens it.
+    pub fn built_in() -> impl Iterator<Item = (&'static str, &'static str)> {
+        BUILT_IN.into_iter().map(|(name, text)| {
+            (name, text.lines().next().unwrap_or_default().trim_start_matches("# "))
+        })
+    }
+
+    /// A TOML file if one exists at that path, else a built-in experiment.
+    pub fn find(name: &str) -> Result<Self> {
+        let path = Path::new(name);
+        let (text, folder) = match BUILT_IN.iter().find(|(own, _)| *own == name) {
+            _ if path.is_file() => (Text::read(path)?, path.parent().unwrap_or(Path::new(""))),
+            Some((_, text)) => (Text::new(name, *text), Path::new("")),
+            None => {
+                return Err(Error::unknown(
+                    "experiment",
+                    name,
+                    BUILT_IN.map(|entry| entry.0),
+                    "`bddlab list experiments` shows the built-in ones",
+                ));
+            }
+        };
+        let document = Document(text);
+        let File {
+            title,
+            traces,
+            configs,
+            vary,
+            cross,
+            set,
+            repeats,
+            time_limit,
+            memory_limit,
+            sizes,
+            optional,
+            table,
+            ..
+        } = document.parse()?;
+
+        // Names are checked here, where a fault can still be shown in its line.
+        let checked = |names: Names, check: &dyn Fn(&str) -> Result<()>| -> Result<Vec<String>> {
+            names
+                .into_iter()
+                .map(|name| {
+                    document.at(name.span(), check(name.get_ref())).map(|()| name.into_inner())
+                })
+                .collect()
+        };
+        let spec = |table: Table| -> Result<TableSpec> {
+            Ok(TableSpec {
+                title: table.title,
+                traces: checked(table.traces, &|name| {
+                    expand_traces(folder, name, optional).map(drop)
+                })?,
+                configs: checked(table.configs, &|name| Config::find_from(folder, name).map(drop))?,
+                vary: checked(table.vary, &|axis| {
+                    variants(&Config::find("fast")?, axis).map(drop)
+                })?,
+            })
+        };
+        let setting = |(axis, value): (String, Spanned<Value>)| {
+            let setting = format!("{axis}={}", text_of(value.get_ref()));
+            document.at(value.span(), Config::find("fast")?.with(&setting)).map(|_| setting)
+        };
+        let title = title.or_else(|| Some(path.file_stem()?.to_string_lossy().into_owned()));
+        Ok(Self {
+            main: spec(Table { title, traces, configs, vary })?,
+            tables: table.into_iter().map(spec).collect::<Result<_>>()?,
+            set: set.into_iter().map(setting).collect::<Result<_>>()?,
+            time_limit: time_limit
+                .map(|value| document.at(value.span(), parse_duration(&text_of(value.get_ref()))))
+                .transpose()?,
+            memory_limit: memory_limit
+                .map(|value| document.at(value.span(), parse_bytes(&text_of(value.get_ref()))))
+                .transpose()?,
+            folder: folder.into(),
+            cross,
+            repeats,
+            sizes,
+            optional,
+        })
+    }
+}

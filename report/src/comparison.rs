@@ -1,0 +1,93 @@
+//! A regression verdict, for a terminal and for a pull request.
+
+use bddlab_results::{CellVerdict, Comparison, Finding, Verdict};
+
+use crate::Table;
+use crate::table::{markdown, printable};
+
+fn percent(ratio: f64) -> String {
+    format!("{:+.1}%", 100.0 * (ratio - 1.0))
+}
+
+fn change(finding: &Finding) -> String {
+    let is_vague = |[low, high]: &[f64; 2]| high / low > 1.002;
+    let interval = finding
+        .interval
+        .filter(is_vague)
+        .map(|ends| format!(" ({})", ends.map(percent).join(" to ")));
+    percent(finding.ratio) + &interval.unwrap_or_default()
+}
+
+fn row(cell: &CellVerdict) -> [String; 7] {
+    let of = |measure| {
+        cell.findings
+            .iter()
+            .find(|finding| finding.measure == measure)
+            .map(change)
+            .unwrap_or_default()
+    };
+    let counters = cell
+        .findings
+        .iter()
+        .filter(|finding| !["time", "memory"].contains(&finding.measure.as_str()));
+    let counters: Vec<_> =
+        counters.map(|finding| format!("{} {}", finding.measure, percent(finding.ratio))).collect();
+    let deciding = cell
+        .findings
+        .iter()
+        .filter(|finding| finding.verdict == cell.verdict && cell.verdict != Verdict::Unchanged);
+    let deciding: Vec<&str> = deciding.map(|finding| finding.measure.as_str()).take(2).collect();
+    let verdict = if deciding.is_empty() {
+        cell.verdict.to_string()
+    } else {
+        format!("{} ({})", cell.verdict, deciding.join(", "))
+    };
+    let notes: Vec<&str> =
+        cell.correctness.iter().chain(&cell.settings).map(String::as_str).collect();
+    [
+        cell.trace.clone(),
+        cell.config.clone(),
+        verdict,
+        of("time"),
+        of("memory"),
+        counters.join(", "),
+        notes.join("; "),
+    ]
+}
+
+/// The gravest cells come first.
+fn table(comparison: &Comparison) -> Table {
+    let mut cells: Vec<&CellVerdict> = comparison.cells.iter().collect();
+    cells.sort_by_key(|cell| std::cmp::Reverse(cell.verdict));
+    let mut table = Table::new(
+        "",
+        ["trace", "configuration", "verdict", "time", "memory", "counters that moved", "notes"],
+    );
+    cells.into_iter().for_each(|cell| table.push(row(cell)));
+    table.without_empty_columns()
+}
+
+fn remarks(comparison: &Comparison) -> impl Iterator<Item = String> {
+    let lists = [("Added", &comparison.added), ("Vanished", &comparison.vanished)]
+        .into_iter()
+        .filter(|(_, cells)| !cells.is_empty());
+    lists.map(|(what, cells)| format!("{what}: {}.", cells.join("; ")))
+}
+
+/// For a terminal. The warnings are not in it.
+pub fn comparison_text(comparison: &Comparison) -> String {
+    let remarks: String = remarks(comparison).map(|remark| printable(&remark) + "\n").collect();
+    format!("{}\n{remarks}Verdict: {}\n", table(comparison).to_text(), comparison.verdict)
+}
+
+/// For a pull request.
+pub fn comparison_markdown(comparison: &Comparison) -> String {
+    let remarks = remarks(comparison)
+        .chain(comparison.warnings.iter().map(|warning| format!("Warning: {warning}.")));
+    let remarks: String = remarks.map(|remark| format!("\n{}\n", markdown(&remark))).collect();
+    format!(
+        "## Performance: {}\n\n{}{remarks}",
+        comparison.verdict,
+        table(comparison).to_markdown()
+    )
+}

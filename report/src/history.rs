@@ -1,0 +1,84 @@
+//! The report on a history.
+
+use bddlab_results::{Series, Shift};
+
+use crate::number::times;
+use crate::plots::{Chart, Curve, Guide, Point, Scale, Stroke};
+use crate::{Report, Table};
+
+const MOST_CHARTS: usize = 40;
+
+fn short(commit: &str) -> String {
+    commit.chars().take(7).collect()
+}
+
+fn range(step: &Shift) -> String {
+    format!("{}..{}", short(&step.after), short(&step.commit))
+}
+
+fn chart(series: &Series) -> Chart {
+    let points = series
+        .points
+        .iter()
+        .zip(0..)
+        .map(|((_, value), position)| Point::at(f64::from(position), *value))
+        .collect();
+    let curve = Curve { name: String::new(), look: 0, stroke: Stroke::Both, points };
+    let commits = Scale::Named(series.points.iter().map(|point| short(&point.0)).collect());
+    let (title, x) = (
+        format!("{} on {}, {}", series.trace, series.config, series.machine),
+        "commit; a grey line marks a step",
+    );
+    let guides =
+        series.steps.iter().map(|step| Guide::Vertical(step.position as f64 - 0.5)).collect();
+    Chart {
+        guides,
+        ..Chart::new(title, (x, commits), (&series.measure, Scale::Logarithmic), vec![curve])
+    }
+}
+
+impl Report {
+    /// The steps in a history, and plots of its times and of whatever else has a step.
+    pub fn of_history(all: &[Series]) -> Self {
+        let mut steps = Table::new(
+            "Steps",
+            ["trace", "configuration", "measure", "commits", "change", "machine"],
+        );
+        let mut findings = Vec::new();
+        for (series, step) in
+            all.iter().flat_map(|series| series.steps.iter().map(move |step| (series, step)))
+        {
+            let Series { trace, config, measure, machine, .. } = series;
+            steps.push([trace, config, measure, &range(step), &times(step.ratio), machine]);
+            findings.push(format!(
+                "In {}, the {measure} of {trace} on {config} changed to {}.",
+                range(step),
+                times(step.ratio)
+            ));
+        }
+        let commits = all.iter().map(|series| series.points.len()).max().unwrap_or(0);
+        findings.extend(
+            findings.is_empty().then(|| {
+                format!("There is no step in {} series over {commits} commits.", all.len())
+            }),
+        );
+        let mut drawn: Vec<&Series> = all
+            .iter()
+            .filter(|s| {
+                !s.steps.is_empty() || ["seconds", "relative time"].contains(&s.measure.as_str())
+            })
+            .collect();
+        drawn.sort_by_key(|series| series.steps.is_empty());
+        let drifts =
+            all.iter().any(|series| series.measure == "seconds" && !series.steps.is_empty());
+        let warning = "a step in `seconds` may be the machine's drift; `relative time`, from a gate, is free of it";
+        Self {
+            title: "History".into(),
+            warnings: drifts.then(|| warning.into()).into_iter().collect(),
+            tables: Some(steps).into_iter().filter(|table| !table.rows.is_empty()).collect(),
+            charts: drawn.into_iter().take(MOST_CHARTS).map(chart).collect(),
+            details: Vec::new(),
+            findings,
+        }
+    }
+}

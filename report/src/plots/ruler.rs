@@ -1,0 +1,90 @@
+//! An axis fitted to its values: its range and ticks.
+
+use super::chart::Scale;
+use crate::number::count;
+
+pub(super) struct Ruler {
+    is_logarithmic: bool,
+    range: [f64; 2],
+    pub ticks: Vec<(f64, String)>,
+}
+
+fn label(value: f64) -> String {
+    match value {
+        _ if !(1e-4..1e7).contains(&value) && value != 0.0 => format!("{value:.0e}"),
+        _ if value >= 1000.0 => count(value.round() as u64),
+        _ => format!("{value:.5}").trim_end_matches('0').trim_end_matches('.').to_owned(),
+    }
+}
+
+impl Ruler {
+    /// There is room for about `most` ticks.
+    pub fn new(scale: &Scale, values: impl Iterator<Item = f64>, most: usize) -> Self {
+        let is_logarithmic = matches!(scale, Scale::Logarithmic);
+        let placed = values
+            .map(|value| if is_logarithmic { value.log10() } else { value })
+            .filter(|place| place.is_finite());
+        let [low, high] =
+            placed
+                .fold(None, |ends, place| {
+                    Some(ends.map_or([place; 2], |[low, high]: [f64; 2]| {
+                        [low.min(place), high.max(place)]
+                    }))
+                })
+                .unwrap_or([0.0, 1.0]);
+        let margin = match scale {
+            Scale::Named(_) => 0.6,
+            _ => (0.04 * (high - low)).max(if is_logarithmic { 0.02 } else { 0.3 }),
+        };
+        let mut ruler =
+            Self { is_logarithmic, range: [low - margin, high + margin], ticks: Vec::new() };
+        let [low, high] = ruler.range;
+        ruler.ticks = match scale {
+            Scale::Named(names) => names
+                .iter()
+                .enumerate()
+                .step_by(names.len().div_ceil(most).max(1))
+                .map(|(k, name)| (k as f64, name.clone()))
+                .collect(),
+            Scale::Linear => even_ticks(low.max(0.0), high, most, 1.0),
+            Scale::Logarithmic if high - low < 0.7 => {
+                even_ticks(10_f64.powf(low), 10_f64.powf(high), most.min(6), 0.0)
+            }
+            Scale::Logarithmic => {
+                let (digits, stride): (&[f64], _) = if high - low < 2.8 {
+                    (&[1.0, 2.0, 5.0], 1)
+                } else {
+                    (&[1.0], (high - low) as usize / most + 1)
+                };
+                let decades = (low.floor() as i32..=high.ceil() as i32).step_by(stride);
+                let values = decades
+                    .flat_map(|decade| digits.iter().map(move |digit| digit * 10_f64.powi(decade)));
+                values
+                    .filter(|value| (low..=high).contains(&value.log10()))
+                    .map(|value| (value, label(value)))
+                    .collect()
+            }
+        };
+        ruler
+    }
+
+    /// From 0 at the start of the axis to 1 at its end.
+    pub fn share(&self, value: f64) -> f64 {
+        let place = if self.is_logarithmic { value.log10() } else { value };
+        ((place - self.range[0]) / (self.range[1] - self.range[0])).clamp(0.0, 1.0)
+    }
+}
+
+fn even_ticks(low: f64, high: f64, most: usize, least_step: f64) -> Vec<(f64, String)> {
+    let rough = ((high - low) / most as f64).max(least_step);
+    let decade = 10_f64.powf(rough.log10().floor());
+    let step = [1.0, 2.0, 5.0]
+        .into_iter()
+        .map(|digit| digit * decade)
+        .find(|&step| step >= rough)
+        .unwrap_or(10.0 * decade);
+    ((low / step).ceil() as i64..=(high / step).floor() as i64)
+        .take(2 * most)
+        .map(|k| (k as f64 * step, label(k as f64 * step)))
+        .collect()
+}

@@ -1,0 +1,14 @@
+//! The allocator, pinned so that measurements do not depend on the system's.
+#![allow(unsafe_code)]
+
+use std::ffi::CStr;
+
+/// jemalloc returns memory after a delay, which would make peaks depend on timing. So it never does.
+pub const SETTINGS: &CStr = c"dirty_decay_ms:-1,muzzy_decay_ms:-1";
+
+#[global_allocator]
+static ALLOCATOR: jemallocator::Jemalloc = jemallocator::Jemalloc;
+
+// SAFETY: jemalloc defines this symbol weakly, as a pointer to a C string that it only reads.
+#[unsafe(export_name = "_rjem_malloc_conf")]
+static CONFIGURATION: &u8 = &SETTINGS.to_bytes()[0];

@@ -1,0 +1,52 @@
+use std::path::PathBuf;
+
+use anyhow::Result;
+use bddlab_report::{comparison_markdown, comparison_text};
+use bddlab_results::{Comparison, Folder, Verdict, compare};
+use serde_json::{Value, json};
+
+use crate::exit::Exit;
+use crate::options::VerdictOptions;
+use crate::output::{Output, warn};
+
+/// Give a regression verdict on two result folders
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  bddlab compare before after
+  bddlab compare baseline after --time-threshold off --memory-threshold off --strict")]
+pub struct Arguments {
+    /// The results before a change
+    base: PathBuf,
+    /// The results after it
+    head: PathBuf,
+    #[command(flatten)]
+    verdict: VerdictOptions,
+}
+
+impl Arguments {
+    pub fn run(self, output: Output) -> Result<Exit> {
+        let comparison = compare(
+            &Folder::read(&self.base)?,
+            &Folder::read(&self.head)?,
+            self.verdict.thresholds()?,
+        )?;
+        show(&comparison, &self.verdict, (json!(comparison), ""), output)
+    }
+}
+
+/// `remark` follows the verdict in the text.
+pub fn show(
+    comparison: &Comparison,
+    options: &VerdictOptions,
+    (json, remark): (Value, &str),
+    output: Output,
+) -> Result<Exit> {
+    let is_open = comparison.verdict == Verdict::Inconclusive || !comparison.vanished.is_empty();
+    let is_regression = comparison.verdict == Verdict::Regression;
+    warn(&comparison.warnings);
+    warn((is_open && !is_regression && !options.strict).then_some(
+        "some cells are inconclusive or have vanished; that passes unless --strict is given",
+    ));
+    output.emit(json, || if options.markdown { comparison_markdown(comparison) + "\n" } else { comparison_text(comparison) } + remark)?;
+    Ok(Exit::of_check(!(is_regression || is_open && options.strict)))
+}

@@ -1,0 +1,69 @@
+use anyhow::Result;
+use bddlab_drivers::{Difference, Matching, Pairing};
+use serde_json::json;
+
+use crate::exit::Exit;
+use crate::options::EngineOptions;
+use crate::output::{Output, fields, note};
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum By {
+    Name,
+    Position,
+}
+
+/// Prove two circuits or traces equal, or print an input on which they differ
+///
+/// Unless a configuration is named, it picks its own order and sifts. Latches count as inputs, and
+/// their next states as outputs.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  bddlab equiv before.v after.blif
+  bddlab equiv c499.bench c1355.bench --by position")]
+pub struct Arguments {
+    /// A circuit or trace
+    a: String,
+    /// Another
+    b: String,
+    /// How ports are paired
+    #[arg(long, default_value = "name")]
+    by: By,
+    #[command(flatten)]
+    engine: EngineOptions,
+}
+
+impl Arguments {
+    pub fn run(self, output: Output) -> Result<Exit> {
+        let default = bddlab_drivers::Config::default_name(&self.engine.set);
+        let config = self.engine.config_or(&format!("{default}+order=auto+reorder=sift"))?;
+        let sides = [&self.engine.workload(&self.a)?, &self.engine.workload(&self.b)?];
+        let (matching, by) = if let By::Name = self.by {
+            (Matching::Name, "name")
+        } else {
+            (Matching::Position, "position")
+        };
+        let difference =
+            Pairing::new(sides, matching)?.difference(&config, self.engine.limits())?;
+        if difference.as_ref().is_some_and(|difference| !difference.is_simulated) {
+            note("note: only gates can be simulated, so this input comes from the diagrams alone");
+        }
+
+        let mut json = json!({ "equivalent": difference.is_none(), "by": by });
+        if let Some(Difference { outputs, inputs, .. }) = &difference {
+            json["output"] = json!(outputs[0]);
+            json["counterexample"] = inputs
+                .iter()
+                .map(|(name, value)| (name.clone(), json!(u8::from(*value))))
+                .collect();
+        }
+        output.emit(json, || match &difference {
+            None => format!("Equivalent in all {} outputs, with ports matched by {by}.\n", sides[0].program.outputs().len()),
+            Some(Difference { outputs, values, inputs, .. }) => {
+                let [first, second] = [0, 1].map(|side| format!("{} of {} is {}", outputs[side], sides[side].name, u8::from(values[side])));
+                let inputs = fields(inputs.iter().map(|(name, value)| (format!("  {name}"), u8::from(*value).to_string())));
+                format!("Not equivalent, with ports matched by {by}.\nOutput {first}, and {second}, on this input:\n{inputs}")
+            }
+        })?;
+        Ok(Exit::of_check(difference.is_none()))
+    }
+}

@@ -1,0 +1,108 @@
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::Result;
+use bddlab_drivers::{Config, Experiment, Gate, Plan, Recipe, Side, parse_duration};
+use bddlab_results::Comparison;
+use serde_json::json;
+
+use crate::exit::Exit;
+use crate::options::{MatrixOptions, VerdictOptions};
+use crate::output::{Output, note};
+use crate::{progress, this_program};
+
+/// Measure two builds together, then compare them
+///
+/// A side is a bddlab binary, an external engine's TOML file, or a git revision, which is built in
+/// a worktree of its own. Rounds are added until the verdict is clear or the budget is spent.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  bddlab gate --base main --head HEAD
+  bddlab gate --base v1.0 --head HEAD --build 'make adapter' --engine adapter.toml
+  bddlab gate --base engine.toml --head engine.toml        (this machine's noise floor)
+  git bisect run bddlab gate --base v1.0 --head HEAD")]
+pub struct Arguments {
+    /// The side before a change
+    #[arg(long, value_name = "SIDE")]
+    base: String,
+    /// The side after it
+    #[arg(long, value_name = "SIDE")]
+    head: String,
+    /// A shell command that builds a revision [default: cargo build --release]
+    #[arg(long, value_name = "COMMAND")]
+    build: Option<String>,
+    /// A revision's engine: a TOML file or bddlab binary, relative to its checkout
+    #[arg(long, value_name = "PATH")]
+    engine: Option<String>,
+    /// Start no round after this long
+    #[arg(long, value_name = "TIME", default_value = "60s", value_parser = parse_duration)]
+    budget: Duration,
+    /// Count instructions under valgrind instead of timing
+    #[arg(long)]
+    instructions: bool,
+    /// Keep the result folders, as DIR/base and DIR/head
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    matrix: MatrixOptions,
+    #[command(flatten)]
+    verdict: VerdictOptions,
+}
+
+impl Arguments {
+    pub fn run(self, output: Output) -> Result<Exit> {
+        let (thresholds, mut plan) = (
+            self.verdict.thresholds()?,
+            Plan::new(&self.matrix.experiment(Experiment::find("gate")?)?)?,
+        );
+        let mut recipe = Recipe::default();
+        (recipe.build, recipe.engine) = (self.build, self.engine);
+        let side = |name: &str| {
+            note(format!("preparing {name}"));
+            Side::new(name, &recipe)
+        };
+        let (base, is_itself) = (side(&self.base)?, self.base == self.head);
+        let head = if is_itself { None } else { Some(side(&self.head)?) };
+        let mut gate = Gate::new(&base, head.as_ref().unwrap_or(&base));
+        (gate.thresholds, gate.budget, gate.instructions) =
+            (thresholds, self.budget, self.instructions);
+        if gate.sides.iter().any(|side| side.is_external()) && !self.matrix.names_configs() {
+            plan = plan.on_only(Config::find("fast")?.renamed("engine"));
+        }
+
+        let (scratch, bar) =
+            (tempfile::tempdir()?, progress::bar(self.budget.as_secs(), "s of the budget", false));
+        let hear = |_| bar.set_position(bar.elapsed().as_secs());
+        let program = (&this_program::harness()?, &this_program::build()?);
+        let (comparison, rounds) =
+            gate.run(&plan, program, self.out.as_deref().unwrap_or(scratch.path()), hear)?;
+        drop(bar);
+        let (mut json, noise) = (json!(comparison), noise_floor(&comparison).filter(|_| is_itself));
+        (json["rounds"], json["noise_floor"]) = (json!(rounds), json!(noise));
+        let noise = noise.map(|noise| {
+            format!(
+                " The noise floor is {:.1}%: a smaller change in time could not be told from none.",
+                100.0 * noise
+            )
+        });
+        super::compare::show(
+            &comparison,
+            &self.verdict,
+            (json, &format!("Rounds: {rounds}.{}\n", noise.unwrap_or_default())),
+            output,
+        )
+    }
+}
+
+/// How far the widest interval of a time reaches from no change.
+fn noise_floor(comparison: &Comparison) -> Option<f64> {
+    let times = comparison
+        .cells
+        .iter()
+        .flat_map(|cell| &cell.findings)
+        .filter(|finding| finding.measure == "time");
+    times
+        .filter_map(|time| time.interval)
+        .map(|[low, high]| high.max(1.0 / low) - 1.0)
+        .reduce(f64::max)
+}

@@ -1,0 +1,83 @@
+use std::path::PathBuf;
+
+use anyhow::Result;
+use bddlab_drivers::git;
+use bddlab_report::Report;
+use bddlab_results::{Folder, History};
+use serde_json::json;
+
+use crate::exit::{Exit, usage};
+use crate::output::Output;
+
+/// Keep results by commit, and find the steps in them
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  bddlab gate --base HEAD~ --head HEAD --out last && bddlab history add last
+  bddlab history show --out history-page")]
+pub struct Arguments {
+    /// The history's folder, which can be committed
+    #[arg(long, global = true, value_name = "DIR", default_value = "bddlab-history")]
+    history: PathBuf,
+    #[command(subcommand)]
+    action: Action,
+}
+
+#[derive(clap::Subcommand)]
+enum Action {
+    /// Add the results of `run`, or of `gate --out`
+    Add {
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+        /// The commit that they belong to [default: the one that was measured]
+        #[arg(long, value_name = "REVISION")]
+        commit: Option<String>,
+    },
+    /// List the steps, each with its range of commits
+    Show {
+        /// Also write plots and a web page to this folder
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+    },
+}
+
+impl Arguments {
+    pub fn run(self, output: Output) -> Result<Exit> {
+        let history = History::at(&self.history);
+        match self.action {
+            Action::Add { folder, commit } => {
+                let is_gate = Folder::exists(&folder.join("head"));
+                let results =
+                    Folder::read(&if is_gate { folder.join("head") } else { folder.clone() })?;
+                let base = is_gate.then(|| Folder::read(&folder.join("base"))).transpose()?;
+                let commit = match (commit, &results.provenance) {
+                    (Some(name), _) => git::commit(&name).ok_or_else(|| {
+                        usage(format!("`{name}` is not a revision of this repository"))
+                    })?,
+                    (None, provenance) => [&provenance.commit, &provenance.build.commit]
+                        .into_iter()
+                        .find(|commit| !commit.is_empty())
+                        .cloned()
+                        .ok_or_else(|| {
+                            usage("these results name no commit; give one with --commit")
+                        })?,
+                };
+                let file = history.add(
+                    &results,
+                    base.as_ref(),
+                    &commit,
+                    git::ancestors(&commit).unwrap_or(0),
+                )?;
+                output.emit(json!({ "commit": commit, "file": file.to_string_lossy() }), || {
+                    format!("Added {}\n", file.display())
+                })?;
+            }
+            Action::Show { out } => {
+                let series = history.series()?;
+                let report = Report::of_history(&series);
+                out.as_ref().map_or(Ok(()), |out| report.write(out))?;
+                super::report::show(&report, out.as_deref(), json!({ "series": series }), output)?;
+            }
+        }
+        Ok(Exit::Done)
+    }
+}

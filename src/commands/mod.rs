@@ -1,0 +1,18 @@
+//! One file for each command.
+
+pub mod check_engine;
+pub mod compare;
+pub mod equiv;
+pub mod fetch;
+pub mod gate;
+pub mod history;
+pub mod list;
+pub mod manual;
+pub mod record;
+pub mod replay;
+pub mod report;
+pub mod run;
+pub mod show;
+pub mod slurm;
+pub mod word;
+pub mod worker;

@@ -1,0 +1,177 @@
+//! Flags that several commands share.
+
+use std::time::Duration;
+
+use anyhow::Result;
+use bddlab_drivers::{Config, Experiment, Limits, Origin, Workload, parse_bytes, parse_duration};
+use bddlab_results::Thresholds;
+use bddlab_traces::Dialect;
+use clap::{Args, ValueEnum};
+
+use crate::exit::usage;
+use crate::output::warn;
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+pub struct LimitOptions {
+    /// Stop a run after this long, as in 90s or 5m
+    #[arg(long, value_name = "TIME", value_parser = parse_duration)]
+    pub time_limit: Option<Duration>,
+    /// Stop a run at this much resident memory, as in 4G [default: 3/4 of what is free]
+    #[arg(long, value_name = "SIZE", value_parser = parse_bytes)]
+    pub memory_limit: Option<u64>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum DialectName {
+    /// exists(variables, function)
+    #[value(alias = "original")]
+    Yang,
+    /// exists(function, variables)
+    Biddy,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Engine")]
+pub struct EngineOptions {
+    /// A configuration's name or TOML file [default: fast]
+    #[arg(long, value_name = "NAME|FILE")]
+    pub config: Option<String>,
+    /// Change one axis; see `bddlab list axes`
+    #[arg(long, value_name = "AXIS=VALUE")]
+    pub set: Vec<String>,
+    /// The dialect of a trace file [default: as the file says]
+    #[arg(long)]
+    dialect: Option<DialectName>,
+    #[command(flatten)]
+    limits: LimitOptions,
+}
+
+impl EngineOptions {
+    pub fn config(&self) -> Result<Config> {
+        self.config_or(Config::default_name(&self.set))
+    }
+
+    /// `default` stands in where no configuration was named.
+    pub fn config_or(&self, default: &str) -> Result<Config> {
+        let config = Config::find(self.config.as_deref().unwrap_or(default))?;
+        Ok(self.set.iter().try_fold(config, |config, setting| config.with(setting))?)
+    }
+
+    pub fn limits(&self) -> Limits {
+        Limits::new(self.limits.time_limit, self.limits.memory_limit)
+    }
+
+    pub fn dialect(&self) -> Option<Dialect> {
+        self.dialect
+            .map(|name| if let DialectName::Biddy = name { Dialect::Biddy } else { Dialect::Yang })
+    }
+
+    pub fn workload(&self, name: &str) -> Result<Workload> {
+        let workload = Workload::load(name, Origin::of(name)?, self.dialect(), self.limits())?;
+        warn(workload.warnings.iter().map(|warning| format!("{name}: {warning}")));
+        Ok(workload)
+    }
+}
+
+#[derive(Args)]
+pub struct MatrixOptions {
+    /// A built-in experiment or a TOML file. Flags replace what it says
+    pub experiment: Option<String>,
+    /// A trace, a range such as c6288-8..14, or a glob
+    #[arg(long = "trace", value_name = "TRACE")]
+    traces: Vec<String>,
+    /// A configuration's name or TOML file. The first is the baseline
+    #[arg(long = "config", value_name = "NAME|FILE")]
+    configs: Vec<String>,
+    /// Vary an axis from the baseline, over all its values or those listed
+    #[arg(long, value_name = "AXIS[=V,V]")]
+    vary: Vec<String>,
+    /// Combine the varied axes
+    #[arg(long)]
+    cross: bool,
+    /// Change one axis in every configuration
+    #[arg(long, value_name = "AXIS=VALUE")]
+    set: Vec<String>,
+    /// How many rounds [default: 10; for `gate`, as many as the verdict needs]
+    #[arg(long, value_name = "N")]
+    repeats: Option<u32>,
+    #[command(flatten)]
+    limits: LimitOptions,
+}
+
+impl MatrixOptions {
+    pub fn names_configs(&self) -> bool {
+        self.experiment.is_some() || !self.configs.is_empty() || !self.vary.is_empty()
+    }
+
+    /// `default` is the experiment that the flags change where none is named.
+    pub fn experiment(&self, default: Experiment) -> Result<Experiment> {
+        let mut experiment = self.experiment.as_deref().map_or(Ok(default), Experiment::find)?;
+        if !self.traces.is_empty() {
+            experiment.main.traces.clone_from(&self.traces);
+            experiment.tables.iter_mut().for_each(|table| table.traces.clear());
+        }
+        if !self.configs.is_empty() {
+            experiment.main.configs.clone_from(&self.configs);
+            experiment.tables.clear();
+        }
+        if !self.vary.is_empty() {
+            experiment.main.vary.clone_from(&self.vary);
+        }
+        experiment.cross |= self.cross;
+        experiment.set.extend(self.set.iter().cloned());
+        experiment.repeats = self.repeats.or(experiment.repeats);
+        experiment.time_limit = self.limits.time_limit.or(experiment.time_limit);
+        experiment.memory_limit = self.limits.memory_limit.or(experiment.memory_limit);
+        Ok(experiment)
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Verdict")]
+pub struct VerdictOptions {
+    /// The change in time that matters, in per cent, or `off` [default: 4%]
+    #[arg(long, value_name = "PERCENT")]
+    time_threshold: Option<String>,
+    /// The same for peak memory [default: 10%]
+    #[arg(long, value_name = "PERCENT")]
+    memory_threshold: Option<String>,
+    /// The same for each counter [default: 0.5%]
+    #[arg(long, value_name = "PERCENT")]
+    counter_threshold: Option<String>,
+    /// Fail on an inconclusive or vanished cell too
+    #[arg(long)]
+    pub strict: bool,
+    /// Print Markdown for a pull request
+    #[arg(long)]
+    pub markdown: bool,
+}
+
+impl VerdictOptions {
+    pub fn thresholds(&self) -> Result<Thresholds> {
+        let mut thresholds = Thresholds::default();
+        let given = [&self.time_threshold, &self.memory_threshold, &self.counter_threshold];
+        for (threshold, text) in
+            [&mut thresholds.time, &mut thresholds.memory, &mut thresholds.counters]
+                .into_iter()
+                .zip(given)
+        {
+            let Some(text) = text.as_deref().map(str::trim) else { continue };
+            let percent = text
+                .trim_end_matches('%')
+                .trim()
+                .replace(',', ".")
+                .parse()
+                .ok()
+                .filter(|percent| (0.0..1e6).contains(percent));
+            if percent.is_none() && text != "off" {
+                return Err(usage(format!(
+                    "`{text}` is neither a percentage such as 5% nor `off`"
+                )));
+            }
+            *threshold = percent.map(|percent: f64| percent / 100.0);
+        }
+        Ok(thresholds)
+    }
+}

@@ -1,0 +1,65 @@
+//! Printing, and writing files that the user names.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::Path;
+
+use anyhow::{Context, Result};
+
+use crate::exit::usage;
+
+#[derive(Clone, Copy)]
+pub struct Output {
+    pub json: bool,
+}
+
+impl Output {
+    /// Prints a command's result, as JSON or for people. A reader that has left is no error.
+    pub fn emit(self, json: serde_json::Value, text: impl FnOnce() -> String) -> Result<()> {
+        let text = if self.json { format!("{json}\n") } else { printable(&text()) };
+        match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+            written => written.context("cannot write to standard output"),
+        }
+    }
+}
+
+/// Names come from files, and must not steer the terminal.
+fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && !"\n\t".contains(c), "\u{fffd}")
+}
+
+pub fn note(message: impl Display) {
+    let _ = writeln!(io::stderr(), "{}", printable(&message.to_string()));
+}
+
+pub fn warn(messages: impl IntoIterator<Item = impl Display>) {
+    messages.into_iter().for_each(|message| note(format!("warning: {message}")));
+}
+
+/// Names and values in two columns.
+pub fn fields(fields: impl IntoIterator<Item = (impl AsRef<str>, String)>) -> String {
+    let fields: Vec<_> = fields.into_iter().collect();
+    let width =
+        fields.iter().map(|(name, _)| name.as_ref().chars().count()).max().unwrap_or(0).min(40);
+    fields.iter().map(|(name, value)| format!("{:width$}  {value}\n", name.as_ref())).collect()
+}
+
+/// Refuses, before any work is done, to replace a file unasked.
+pub fn check_target(path: &Path, force: bool) -> Result<()> {
+    let is_taken = path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0);
+    if is_taken && !force {
+        Err(usage(format!("{} exists; pass --force to replace it", path.display())))
+    } else {
+        Ok(())
+    }
+}
+
+/// A plain file is replaced whole or not at all. A pipe or a device is simply written to.
+pub fn save(path: &Path, bytes: &[u8]) -> Result<()> {
+    if path.symlink_metadata().is_ok_and(|file| !file.is_file()) {
+        return std::fs::write(path, bytes)
+            .with_context(|| format!("cannot write {}", path.display()));
+    }
+    Ok(bddlab_results::write_atomically(path, bytes)?)
+}
