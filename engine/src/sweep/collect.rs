@@ -2,9 +2,8 @@
 
 use super::Sweep;
 use super::crew::Phase;
-use super::down::AHEAD;
 use super::store::{Node, View};
-use super::unique::Tables;
+use super::unique::{AHEAD, Tables};
 use crate::bits::ones;
 use crate::kernel::{Kernel, Level, TERMINAL};
 use crate::{Edge, Result};

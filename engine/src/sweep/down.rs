@@ -5,15 +5,15 @@ use std::ops::Range;
 
 use super::crew::Phase;
 use super::links::{Links, Target};
-use super::queues::{Queues, Request};
+use super::queues::{CHUNK, Queues, Request, Writer};
 use super::store::{Hash, View};
-use crate::kernel::{Level, TERMINAL};
+use crate::kernel::Level;
 use crate::machine::{Array, prefetch};
-use crate::rules::Rules;
+use crate::rules::{Reduced, Rules};
 use crate::{Edge, Result};
 
-/// How many items ahead memory is fetched.
-pub(super) const AHEAD: usize = 16;
+/// Equal requests mostly come close together, so a table that fits the core's own cache finds them.
+const NEAR_SLOTS: usize = 1 << 14;
 
 /// One shard's part of the current level.
 #[repr(align(128))]
@@ -25,9 +25,9 @@ pub(super) struct Front {
     pub cells: Range<usize>,
     /// Their operands.
     distinct: Array<Edge>,
-    /// By hash, the distinct request seen last. Stale entries fail the comparison, so the table
-    /// is never cleared. A collision costs some work done twice, and saves a loop and its branches.
-    seen: Array<u32>,
+    /// By hash, the operands seen last, and their number in the last word. A collision costs some
+    /// work done twice, and saves a loop and its branches.
+    seen: Array<[u32; 4]>,
 }
 
 impl Front {
@@ -47,30 +47,31 @@ pub(super) struct Merge<'a, const N: usize> {
 impl<const N: usize> Phase<Front> for Merge<'_, N> {
     #[inline(always)]
     fn run(&self, _: usize, front: &mut Front) -> Result<()> {
-        let slots = 2 * front.requests + 64;
+        // Several writers' requests lie further apart.
+        let slots = (front.requests * self.queues.len().min(4) / 4).max(NEAR_SLOTS.min(2 * front.requests)).max(1);
         front.seen.reserve(slots)?;
         front.distinct.reserve(N * (front.requests + 1))?;
         let (seen, links) = (&mut front.seen[..slots], self.links);
-        let distinct = front.distinct.as_chunks_mut::<N>().0;
-        let (first_cell, last, mut count) = (front.cells.start, front.requests, 0);
-        let mut places = [0_u32; super::queues::CHUNK];
+        seen.fill([0; 4]);
+        let distinct = &mut front.distinct.as_chunks_mut::<N>().0[..=front.requests];
+        let (first_cell, mut count) = (front.cells.start, 0);
+        let fetches = self.prefetch && slots > 2 * NEAR_SLOTS;
         for (writer, chunk) in front.inbox.iter().rev() {
             let words = &self.queues[*writer].words[chunk.start * (N + 1)..chunk.end * (N + 1)];
             let requests = words.chunks_exact(N + 1).map(Request::<N>::read);
-            for (request, place) in requests.clone().zip(&mut places) {
-                *place = Hash::of(request.operands).slot(slots) as u32;
-                if self.prefetch {
-                    prefetch(seen, *place as usize);
-                }
+            for request in requests.clone().take(if fetches { CHUNK } else { 0 }) {
+                prefetch(seen, Hash::of(request.operands).slot(slots));
             }
-            for (request, &place) in requests.zip(&places) {
-                let earlier = (seen[place as usize] as usize).min(last);
-                let is_repeat = (earlier < count) & (distinct[earlier] == request.operands);
-                let number = select(is_repeat, earlier, count);
-                distinct[count] = request.operands;
-                seen[place as usize] = number as u32;
-                count += usize::from(!is_repeat);
-                links.link(request.target, first_cell + number);
+            for Request { operands, target } in requests {
+                let entry = &mut seen[Hash::of(operands).slot(slots)];
+                // Comparing the arrays themselves would branch on each operand.
+                let is_new = operands.iter().zip(&*entry).fold(0, |bits, (f, seen)| bits | f.bits() ^ seen) != 0;
+                let number = select(is_new, count, entry[3] as usize);
+                entry[..N].copy_from_slice(&operands.map(Edge::bits));
+                entry[3] = number as u32;
+                distinct[count] = operands;
+                count += usize::from(is_new);
+                links.link(target, first_cell + number);
             }
         }
         front.cells.end = first_cell + count;
@@ -92,28 +93,21 @@ impl<const N: usize, R: Rules<N>> Phase<Queues> for Split<'_, N, R> {
         const BLOCK: usize = 64;
         let (front, asker, view) = (&self.fronts[shard], self.asker, self.asker.view);
         let distinct = &front.distinct.as_chunks::<N>().0[..front.cells.len()];
-        let mut open = [Request { operands: [Edge::FALSE; N], target: Target(0) }; 2 * BLOCK];
-        for start in (0..distinct.len()).step_by(BLOCK) {
-            let mut count = 0;
-            for number in start..distinct.len().min(start + BLOCK) {
-                if let Some(ahead) = distinct.get(number + 2 * AHEAD).filter(|_| self.prefetch) {
-                    ahead.iter().for_each(|f| view.prefetch(f.index()));
-                }
-                let mut halves = [distinct[number]; 2];
-                for (position, f) in distinct[number].into_iter().enumerate() {
-                    let (splits, [low, high]) = (view.level(f) == self.level, view.children(f));
-                    halves[0][position] = select(splits, low, f);
-                    halves[1][position] = select(splits, high, f);
-                }
-                for (side, half) in halves.into_iter().enumerate() {
-                    let (request, done) =
-                        asker.settle(half, front.cells.start + number, side, false);
-                    open[count % (2 * BLOCK)] = request;
-                    count += usize::from(!done);
+        let (level, fetches) = (self.level, self.prefetch);
+        let mut halves = [[[Edge::FALSE; N]; 2]; BLOCK];
+        for (number, block) in distinct.chunks(BLOCK).enumerate() {
+            for (operands, [lows, highs]) in block.iter().zip(&mut halves) {
+                for (position, &f) in operands.iter().enumerate() {
+                    let (splits, [low, high]) = (view.level(f) == level, view.children(f));
+                    (lows[position], highs[position]) = (select(splits, low, f), select(splits, high, f));
                 }
             }
-            for &request in &open[..count] {
-                asker.queue(request, queues)?;
+            let next = distinct.get((number + 1) * BLOCK..).filter(|_| fetches).unwrap_or_default();
+            let (mut next, mut writer) = (next.as_flattened().chunks_exact(N), queues.writer::<N>(2 * BLOCK)?);
+            for (&[lows, highs], cell) in halves[..block.len()].iter().zip(front.cells.start + number * BLOCK..) {
+                next.next().into_iter().flatten().for_each(|f| view.prefetch(f.index()));
+                asker.ask(lows, Target::new(cell, 0, false), &mut writer);
+                asker.ask(highs, Target::new(cell, 1, false), &mut writer);
             }
         }
         Ok(())
@@ -132,36 +126,21 @@ pub(super) struct Asker<'a, R> {
 }
 
 impl<R> Asker<'_, R> {
-    /// Writes the result of a terminal case, and says whether it was one.
     #[inline(always)]
-    pub fn settle<const N: usize>(
-        &self,
-        operands: [Edge; N],
-        cell: usize,
-        side: usize,
-        negate: bool,
-    ) -> (Request<N>, bool)
+    pub fn ask<const N: usize>(&self, operands: [Edge; N], target: Target, writer: &mut Writer)
     where
         R: Rules<N>,
     {
-        let reduced = self.rules.reduce(operands);
-        self.links.set(Target::new(cell, side, negate), reduced.value);
-        let target = Target::new(cell, side, negate != reduced.value.is_negated());
-        (Request { operands: reduced.operands, target }, reduced.done)
-    }
-
-    #[inline(always)]
-    pub fn queue<const N: usize>(&self, request: Request<N>, queues: &mut Queues) -> Result<()>
-    where
-        R: Rules<N>,
-    {
-        let level = request.operands.iter().fold(TERMINAL, |top, &f| top.min(self.view.level(f)));
-        if R::QUANTIFIES && request.operands[0] == Edge::TRUE && level > self.floor {
-            self.links.set(request.target, request.operands[1]);
-            return Ok(());
+        let Reduced { done, value, operands } = self.rules.reduce(operands);
+        if done {
+            return self.links.set(target, value);
         }
-        let shard =
-            if self.shards == 1 { 0 } else { Hash::of(request.operands).shard(self.shards) };
-        queues.push(level, shard, request)
+        let target = Target(target.0 ^ value.bits());
+        let level = operands.map(|f| self.view.level(f)).into_iter().fold(Level::MAX, Level::min);
+        if R::QUANTIFIES && operands[0] == Edge::TRUE && level > self.floor {
+            return self.links.set(target, operands[1]);
+        }
+        let shard = if self.shards == 1 { 0 } else { Hash::of(operands).shard(self.shards) };
+        writer.push(level as usize * self.shards + shard, Request { operands, target });
     }
 }

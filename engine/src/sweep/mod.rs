@@ -31,6 +31,9 @@ const PATIENCE: u64 = 1 << 13;
 /// A relational product gains more from depth first: it skips halves, and shares its disjunctions.
 const PRODUCT_PATIENCE: u64 = 1 << 22;
 
+/// Up to this many live nodes, garbage may double them.
+const GENEROUS_NODES: f64 = 500_000.0;
+
 pub(crate) struct Sweep {
     settings: SweepSettings,
     context: Context,
@@ -75,7 +78,9 @@ impl Sweep {
     }
 
     fn limit_for(&self, alive: usize) -> usize {
-        let growth = self.settings.gc_growth.unwrap_or(2.0);
+        // The larger the diagram, the more memory matters, and the less garbage it may gather.
+        let automatic = 1.0 + (GENEROUS_NODES / alive as f64).sqrt().sqrt().min(1.0);
+        let growth = self.settings.gc_growth.unwrap_or(automatic);
         ((alive as f64 * growth) as usize).max(alive + 1).max(self.settings.initial_nodes as usize)
     }
 

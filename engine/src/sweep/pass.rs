@@ -32,7 +32,7 @@ impl Workspace {
         Ok(Self {
             links: Array::zeroed(4, huge)?,
             queues: (0..shards)
-                .map(|_| Queues::new(levels, shards, huge))
+                .map(|_| Queues::new(levels * shards, huge))
                 .collect::<Result<_>>()?,
             fronts: (0..shards).map(|_| Front::new(huge)).collect::<Result<_>>()?,
             outboxes: vec![Outbox::default(); shards],
@@ -85,15 +85,13 @@ impl Pass<'_> {
             Asker { rules, view: self.store.view(), links, shards: self.crew.shards, floor };
         for cell in cells.clone() {
             let (operands, negate) = problem(links, cell);
-            if let (request, false) = asker.settle(operands, cell, 0, negate) {
-                asker.queue(request, &mut self.space.queues[0])?;
-            }
+            asker.ask(operands, Target::new(cell, 0, negate), &mut self.space.queues[0].writer::<N>(1)?);
         }
 
         let (mut waiting, mut stages) = (BinaryHeap::new(), Vec::<Stage>::new());
         loop {
-            waiting
-                .extend(self.space.queues.iter_mut().flat_map(|q| q.woken.drain(..).map(Reverse)));
+            let woken = self.space.queues.iter_mut().flat_map(Queues::woken);
+            waiting.extend(woken.map(|queue| Reverse((queue / self.crew.shards) as Level)));
             let Some(Reverse(level)) = waiting.pop() else { break };
             if stages.last().is_none_or(|stage| stage.level != level) {
                 let stage = self.descend(rules, level, free, floor)?;
@@ -125,7 +123,7 @@ impl Pass<'_> {
         for (shard, front) in fronts.iter_mut().enumerate() {
             front.inbox.clear();
             for (writer, queues) in queues.iter_mut().enumerate() {
-                queues.drain(level, shard, |chunk| front.inbox.push((writer, chunk)));
+                queues.drain(level as usize * self.crew.shards + shard, |chunk| front.inbox.push((writer, chunk)));
             }
             front.requests = front.inbox.iter().map(|(_, chunk)| chunk.len()).sum();
             front.cells = free + requests..free + requests;

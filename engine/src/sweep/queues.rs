@@ -5,7 +5,6 @@
 use std::ops::Range;
 
 use super::links::Target;
-use crate::kernel::Level;
 use crate::machine::Array;
 use crate::{Edge, Result};
 
@@ -31,80 +30,93 @@ impl<const N: usize> Request<N> {
 pub(super) struct Queues {
     /// A request of N operands takes N + 1 words.
     pub words: Array<u32>,
-    /// Each queue's next position, or 0 if it is empty. Chunk 0 is never used.
+    /// Each queue's next position, or 0 if it is empty. Queue `level × shards + shard` is a shard's.
     cursors: Vec<u32>,
-    shards: usize,
+    chunks: Chunks,
+}
+
+/// Chunk 0 is never used.
+struct Chunks {
     /// For each chunk, the one before it in its queue, or 0.
     previous: Vec<u32>,
-    free_chunks: Vec<u32>,
-    /// Levels that have had their first request since the sweep last looked.
-    pub woken: Vec<Level>,
+    free: Vec<u32>,
+    /// The queues that have had their first request since the sweep last looked.
+    woken: Vec<usize>,
+}
+
+impl Chunks {
+    /// The start of a new chunk for a queue whose cursor is at `end`.
+    #[cold]
+    fn add(&mut self, queue: usize, end: usize) -> usize {
+        let chunk = self.free.pop().unwrap_or_else(|| {
+            self.previous.push(0);
+            self.previous.len() as u32 - 1
+        });
+        self.previous[chunk as usize] = (end.saturating_sub(1) / CHUNK) as u32;
+        self.woken.extend((end == 0).then_some(queue));
+        chunk as usize * CHUNK
+    }
+}
+
+/// The queues as slices, which a hot loop keeps in registers.
+pub(super) struct Writer<'a> {
+    words: &'a mut [u32],
+    cursors: &'a mut [u32],
+    chunks: &'a mut Chunks,
+}
+
+impl Writer<'_> {
+    #[inline(always)]
+    pub fn push<const N: usize>(&mut self, queue: usize, request: Request<N>) {
+        let cursor = &mut self.cursors[queue];
+        let mut position = *cursor as usize;
+        if position.is_multiple_of(CHUNK) {
+            position = self.chunks.add(queue, position);
+        }
+        *cursor = position as u32 + 1;
+        let words = &mut self.words[position * (N + 1)..position * (N + 1) + N + 1];
+        words[..N].copy_from_slice(&request.operands.map(Edge::bits));
+        words[N] = request.target.0;
+    }
 }
 
 impl Queues {
-    pub fn new(levels: usize, shards: usize, huge: bool) -> Result<Self> {
-        Ok(Self {
-            words: Array::zeroed(0, huge)?,
-            cursors: vec![0; levels * shards],
-            shards,
-            previous: vec![0],
-            free_chunks: Vec::new(),
-            woken: Vec::new(),
-        })
+    pub fn new(queues: usize, huge: bool) -> Result<Self> {
+        let chunks = Chunks { previous: vec![0], free: Vec::new(), woken: Vec::new() };
+        Ok(Self { words: Array::zeroed(0, huge)?, cursors: vec![0; queues], chunks })
     }
 
     /// Forgets the chunks of the last sweep, whose requests may have had another size.
     pub fn restart(&mut self) {
-        let was_interrupted = self.free_chunks.len() + 1 < self.previous.len();
+        let Chunks { previous, free, woken } = &mut self.chunks;
+        let was_interrupted = free.len() + 1 < previous.len();
         if was_interrupted {
             self.cursors.fill(0);
-            self.woken.clear();
+            woken.clear();
         }
-        self.previous.truncate(1);
-        self.free_chunks.clear();
+        previous.truncate(1);
+        free.clear();
     }
 
+    /// A writer for this many requests, even if each of them starts a chunk.
     #[inline(always)]
-    pub fn push<const N: usize>(
-        &mut self,
-        level: Level,
-        shard: usize,
-        request: Request<N>,
-    ) -> Result<()> {
-        let queue = level as usize * self.shards + shard;
-        let mut position = self.cursors[queue] as usize;
-        if position.is_multiple_of(CHUNK) {
-            position = self.add_chunk(level, position, N + 1)?;
-        }
-        self.cursors[queue] = position as u32 + 1;
-        let words = &mut self.words[position * (N + 1)..][..=N];
-        words[..N].copy_from_slice(bytemuck::cast_slice(&request.operands));
-        words[N] = request.target.0;
-        Ok(())
+    pub fn writer<const N: usize>(&mut self, requests: usize) -> Result<Writer<'_>> {
+        self.words.reserve((self.chunks.previous.len() + requests) * CHUNK * (N + 1))?;
+        Ok(Writer { words: &mut self.words, cursors: &mut self.cursors, chunks: &mut self.chunks })
     }
 
-    #[cold]
-    fn add_chunk(&mut self, level: Level, end: usize, width: usize) -> Result<usize> {
-        if self.free_chunks.is_empty() {
-            self.words.reserve((self.previous.len() + 1) * CHUNK * width)?;
-            self.free_chunks.push(self.previous.len() as u32);
-            self.previous.push(0);
-        }
-        let chunk = self.free_chunks.pop().unwrap_or_default() as usize;
-        self.previous[chunk] = (end.saturating_sub(1) / CHUNK) as u32;
-        self.woken.extend((end == 0).then_some(level));
-        Ok(chunk * CHUNK)
+    pub fn woken(&mut self) -> impl Iterator<Item = usize> {
+        self.chunks.woken.drain(..)
     }
 
     /// Empties a queue, and passes on its chunks, last first. They stay intact until the next push.
-    pub fn drain(&mut self, level: Level, shard: usize, mut take: impl FnMut(Range<usize>)) {
-        let cursor = &mut self.cursors[level as usize * self.shards + shard];
-        let mut end = std::mem::take(cursor) as usize;
+    pub fn drain(&mut self, queue: usize, mut take: impl FnMut(Range<usize>)) {
+        let mut end = std::mem::take(&mut self.cursors[queue]) as usize;
         while end > CHUNK {
             let chunk = (end - 1) / CHUNK;
             take(chunk * CHUNK..end);
-            self.free_chunks.push(chunk as u32);
-            end = (self.previous[chunk] as usize + 1) * CHUNK;
+            self.chunks.free.push(chunk as u32);
+            end = (self.chunks.previous[chunk] as usize + 1) * CHUNK;
         }
     }
 }

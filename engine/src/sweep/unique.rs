@@ -8,6 +8,8 @@ use crate::kernel::Level;
 use crate::machine::{Array, matching_bytes, prefetch};
 use crate::{Counters, Result};
 
+/// How many nodes ahead their buckets are fetched.
+pub(super) const AHEAD: usize = 32;
 const SLOTS: usize = 12;
 /// A table grows when its buckets hold this many nodes on average.
 const FULL: usize = 10;
@@ -58,8 +60,9 @@ pub(super) struct Shelf {
 #[repr(align(128))]
 pub(super) struct Tables {
     buckets: Array<Bucket>,
-    /// A table that grows moves here, to the end. The next collection closes the gaps.
+    /// A table that grows moves here, to the end, and leaves a gap.
     end: usize,
+    gaps: usize,
     pub shelves: Vec<Shelf>,
     pub counters: Counters,
 }
@@ -69,18 +72,18 @@ impl Tables {
         let shelves = vec![Shelf::default(); levels as usize];
         Ok(Self {
             buckets: Array::zeroed(0, huge)?,
-            end: 0,
+            end: 0, gaps: 0,
             shelves,
             counters: Counters::default(),
         })
     }
 
     pub fn slots(&self) -> usize {
-        self.end * SLOTS
+        (self.end - self.gaps) * SLOTS
     }
 
     pub fn clear(&mut self) {
-        self.end = 0;
+        (self.end, self.gaps) = (0, 0);
         self.shelves.fill(Shelf::default());
     }
 
@@ -90,23 +93,37 @@ impl Tables {
         let shelf = self.shelves[level as usize];
         let nodes = shelf.nodes as usize + more;
         if nodes > shelf.buckets as usize * FULL {
-            self.resize(level, nodes.max(2 * shelf.nodes as usize), view)?;
+            self.resize(level, nodes + nodes / 4, view)?;
         }
         let shelf = &mut self.shelves[level as usize];
         let buckets = &mut self.buckets[shelf.start as usize..][..shelf.buckets as usize];
         Ok(Table { buckets, shelf, level })
     }
 
+    fn close_gaps(&mut self) {
+        let mut shelves: Vec<&mut Shelf> = self.shelves.iter_mut().collect();
+        shelves.sort_unstable_by_key(|shelf| shelf.start);
+        (self.end, self.gaps) = (0, 0);
+        for shelf in shelves {
+            let start = std::mem::replace(&mut shelf.start, self.end as u32) as usize;
+            self.buckets.copy_within(start..start + shelf.buckets as usize, self.end);
+            self.end += shelf.buckets as usize;
+        }
+    }
+
     /// Moves a level to a new table that suits this many nodes.
     #[cold]
     pub fn resize(&mut self, level: Level, nodes: usize, view: View) -> Result<()> {
         let size = nodes.div_ceil(ROOMY);
+        if self.gaps > self.end / 16 + self.shelves.len() {
+            self.close_gaps();
+        }
         self.buckets.reserve(self.end + size)?;
         let (before, after) = self.buckets.split_at_mut(self.end);
         let shelf = &mut self.shelves[level as usize];
         let old = &before[shelf.start as usize..][..shelf.buckets as usize];
         (shelf.start, shelf.buckets) = (self.end as u32, size as u32);
-        self.end += size;
+        (self.end, self.gaps) = (self.end + size, self.gaps + old.len());
         after[..size].fill(Bucket::zeroed());
         let mut table = Table { buckets: &mut after[..size], shelf, level };
         for (position, bucket) in old.iter().enumerate() {

@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use super::crew::Phase;
-use super::down::AHEAD;
 use super::links::{Links, Target};
 use super::store::{Node, Store};
-use super::unique::Tables;
+use super::unique::{AHEAD, Tables};
 use crate::kernel::Level;
 use crate::{Edge, Result};
 
@@ -47,27 +46,34 @@ impl Phase<Outbox> for Gather<'_> {
         outbox.ends.clear();
         outbox.ends.extend((0..self.shards).map(|shard| shard * room));
         let (orders, ends) = (&mut outbox.orders[..], &mut outbox.ends[..]);
-        let read = |cell| {
-            let (low, high) = (links.follow(cell, 0), links.follow(cell, 1));
-            links.set(Target::new(cell, 0, false), low);
-            let negate = low.is_negated();
-            let node = Node::new(low.regular(), high.negate_if(negate));
-            (Order { node, target: Target::new(cell, 0, negate) }, usize::from(low != high))
-        };
         if let [only] = ends {
-            *only = outbox.cells.clone().map(read).fold(0, |end, (order, is_needed)| {
+            let mut end = 0;
+            for cell in outbox.cells.clone() {
+                let (order, is_needed) = read(links, cell);
                 orders[end] = order;
-                end + is_needed
-            });
+                end += usize::from(is_needed);
+            }
+            *only = end;
             return Ok(());
         }
-        for (order, is_needed) in outbox.cells.clone().map(read) {
+        for cell in outbox.cells.clone() {
+            let (order, is_needed) = read(links, cell);
             let end = &mut ends[order.node.hash().shard(self.shards)];
             orders[*end] = order;
-            *end += is_needed;
+            *end += usize::from(is_needed);
         }
         Ok(())
     }
+}
+
+/// A cell's node, and whether it needs one. If not, the cell has its result by now.
+#[inline(always)]
+fn read(links: Links, cell: usize) -> (Order, bool) {
+    let (low, high) = (links.follow(cell, 0), links.follow(cell, 1));
+    links.set(Target::new(cell, 0, false), low);
+    let negate = low.is_negated();
+    let node = Node::new(low.regular(), high.negate_if(negate));
+    (Order { node, target: Target::new(cell, 0, negate) }, low != high)
 }
 
 pub(super) struct Make<'a> {
