@@ -43,7 +43,7 @@ impl Manager {
             return Ok(());
         }
         let (live, threshold) = (self.live_diagram().nodes().len() as u64, self.schedule.threshold);
-        self.schedule.next_look = made + threshold.saturating_sub(live).max(threshold / 4);
+        self.schedule.next_look = made + threshold.saturating_sub(live).max(threshold / 8);
         if live >= threshold { self.sift() } else { Ok(()) }
     }
 
@@ -76,7 +76,7 @@ impl Manager {
         (self.kernel, self.setup.order, self.levels) = (kernel, order, levels);
 
         let live = diagram.nodes().len() as u64;
-        self.schedule.threshold = (2 * live).max(self.setup.first_reordering.into());
+        self.schedule.threshold = 2 * live.max(32);
         self.schedule.next_look = self.counters().nodes_made + self.schedule.threshold - live;
         self.schedule.time += clock.elapsed();
         Ok(())

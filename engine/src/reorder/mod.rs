@@ -17,8 +17,8 @@ const GROWTH: f64 = 1.2;
 /// Bounds on one pass, which keep it short when there are very many variables.
 const MOST_BLOCKS: usize = 1000;
 const MOST_SWAPS: u64 = 4_000_000;
-/// The most neighbours that move together.
-const WIDEST_WINDOW: usize = 6;
+/// How many neighbours move together, as plain sifting and then each of these gets stuck.
+const WINDOWS: [usize; 12] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64];
 
 pub(crate) struct Sifter {
     graph: Graph,
@@ -50,25 +50,28 @@ impl Sifter {
         (order, diagram)
     }
 
-    /// Moves each block once, widest first, to where the diagram is smallest.
+    /// Moves each block, and then each pair, to where the diagram is smallest. The widest go first.
     pub fn sift(&mut self) -> Result<()> {
         self.regroup(true);
-        self.pass(1, GROWTH)
+        self.pass(1, GROWTH)?;
+        // Two variables that need each other, as a_i and b_i do, get nowhere one at a time.
+        self.regroup(false);
+        self.pass(2, 1.05)
     }
 
     /// Sifts blocks and windows of blocks until none of them finds a better place.
     pub fn converge(&mut self) -> Result<()> {
-        loop {
+        let mut failures = 0;
+        while failures <= WINDOWS.len() {
             let before = self.graph.size();
-            self.sift()?;
-            for window in 1..=WIDEST_WINDOW {
-                self.regroup(false);
-                self.pass(window, GROWTH + 0.3)?;
+            self.regroup(false);
+            match failures.checked_sub(1) {
+                None => self.sift()?,
+                Some(window) => self.pass(WINDOWS[window], 2.0)?,
             }
-            if self.graph.size() >= before {
-                return Ok(());
-            }
+            failures = if self.graph.size() < before { 0 } else { failures + 1 };
         }
+        Ok(())
     }
 
     fn regroup(&mut self, by_symmetry: bool) {
@@ -84,7 +87,12 @@ impl Sifter {
 
     /// Sifts each run of `window` neighbouring blocks as one.
     fn pass(&mut self, window: usize, growth: f64) -> Result<()> {
-        let widths = self.blocks.iter().map(|block| (Reverse(self.width(block)), block[0]));
+        // Wide windows that start side by side hardly differ.
+        let widths = self
+            .blocks
+            .iter()
+            .step_by(window.div_ceil(4))
+            .map(|block| (Reverse(self.width(block)), block[0]));
         let mut leaders: Vec<_> = widths.filter(|(width, _)| width.0 > 0).collect();
         leaders.sort_unstable();
         let last_swap = self.swaps + MOST_SWAPS;

@@ -48,7 +48,9 @@ impl<const N: usize> Phase<Front> for Merge<'_, N> {
     #[inline(always)]
     fn run(&self, _: usize, front: &mut Front) -> Result<()> {
         // Several writers' requests lie further apart.
-        let slots = (front.requests * self.queues.len().min(4) / 4).max(NEAR_SLOTS.min(2 * front.requests)).max(1);
+        let slots = (front.requests * self.queues.len().min(4) / 4)
+            .max(NEAR_SLOTS.min(2 * front.requests))
+            .max(1);
         front.seen.reserve(slots)?;
         front.distinct.reserve(N * (front.requests + 1))?;
         let (seen, links) = (&mut front.seen[..slots], self.links);
@@ -65,7 +67,9 @@ impl<const N: usize> Phase<Front> for Merge<'_, N> {
             for Request { operands, target } in requests {
                 let entry = &mut seen[Hash::of(operands).slot(slots)];
                 // Comparing the arrays themselves would branch on each operand.
-                let is_new = operands.iter().zip(&*entry).fold(0, |bits, (f, seen)| bits | f.bits() ^ seen) != 0;
+                let is_new =
+                    operands.iter().zip(&*entry).fold(0, |bits, (f, seen)| bits | f.bits() ^ seen)
+                        != 0;
                 let number = select(is_new, count, entry[3] as usize);
                 entry[..N].copy_from_slice(&operands.map(Edge::bits));
                 entry[3] = number as u32;
@@ -99,12 +103,16 @@ impl<const N: usize, R: Rules<N>> Phase<Queues> for Split<'_, N, R> {
             for (operands, [lows, highs]) in block.iter().zip(&mut halves) {
                 for (position, &f) in operands.iter().enumerate() {
                     let (splits, [low, high]) = (view.level(f) == level, view.children(f));
-                    (lows[position], highs[position]) = (select(splits, low, f), select(splits, high, f));
+                    (lows[position], highs[position]) =
+                        (select(splits, low, f), select(splits, high, f));
                 }
             }
             let next = distinct.get((number + 1) * BLOCK..).filter(|_| fetches).unwrap_or_default();
-            let (mut next, mut writer) = (next.as_flattened().chunks_exact(N), queues.writer::<N>(2 * BLOCK)?);
-            for (&[lows, highs], cell) in halves[..block.len()].iter().zip(front.cells.start + number * BLOCK..) {
+            let (mut next, mut writer) =
+                (next.as_flattened().chunks_exact(N), queues.writer::<N>(2 * BLOCK)?);
+            for (&[lows, highs], cell) in
+                halves[..block.len()].iter().zip(front.cells.start + number * BLOCK..)
+            {
                 next.next().into_iter().flatten().for_each(|f| view.prefetch(f.index()));
                 asker.ask(lows, Target::new(cell, 0, false), &mut writer);
                 asker.ask(highs, Target::new(cell, 1, false), &mut writer);

@@ -85,7 +85,11 @@ impl Pass<'_> {
             Asker { rules, view: self.store.view(), links, shards: self.crew.shards, floor };
         for cell in cells.clone() {
             let (operands, negate) = problem(links, cell);
-            asker.ask(operands, Target::new(cell, 0, negate), &mut self.space.queues[0].writer::<N>(1)?);
+            asker.ask(
+                operands,
+                Target::new(cell, 0, negate),
+                &mut self.space.queues[0].writer::<N>(1)?,
+            );
         }
 
         let (mut waiting, mut stages) = (BinaryHeap::new(), Vec::<Stage>::new());
@@ -123,7 +127,9 @@ impl Pass<'_> {
         for (shard, front) in fronts.iter_mut().enumerate() {
             front.inbox.clear();
             for (writer, queues) in queues.iter_mut().enumerate() {
-                queues.drain(level as usize * self.crew.shards + shard, |chunk| front.inbox.push((writer, chunk)));
+                queues.drain(level as usize * self.crew.shards + shard, |chunk| {
+                    front.inbox.push((writer, chunk))
+                });
             }
             front.requests = front.inbox.iter().map(|(_, chunk)| chunk.len()).sum();
             front.cells = free + requests..free + requests;

@@ -72,7 +72,8 @@ impl Tables {
         let shelves = vec![Shelf::default(); levels as usize];
         Ok(Self {
             buckets: Array::zeroed(0, huge)?,
-            end: 0, gaps: 0,
+            end: 0,
+            gaps: 0,
             shelves,
             counters: Counters::default(),
         })

@@ -7,17 +7,17 @@ use crate::truth::{Tables, at};
 
 const THREE: Tables = Tables(3);
 
-fn on_every_engine(test: impl Fn(&mut Manager, &[Bdd], &Engine)) {
-    for engine in engines() {
+/// Gives each first operand to the test once. A manager serves only a few of them, because a
+/// chained cache under a bad hash function would otherwise grow very long chains.
+fn on_every_engine(test: impl Fn(&mut Manager, &[Bdd], usize, &Engine)) {
+    for (engine, first) in
+        engines().iter().flat_map(|engine| (0..256).step_by(4).map(move |first| (engine, first)))
+    {
         let mut manager = Manager::new(Setup::new(3).on(engine.clone())).unwrap();
         let all: Vec<Bdd> = (0..256).map(|table| THREE.build(&mut manager, table)).collect();
-        test(&mut manager, &all, &engine);
+        (first..first + 4).for_each(|f| test(&mut manager, &all, f, engine));
         manager.check_invariants().unwrap();
     }
-}
-
-fn pairs() -> impl Iterator<Item = (usize, usize)> {
-    (0..256).flat_map(|f| (0..256).map(move |g| (f, g)))
 }
 
 #[test]
@@ -28,9 +28,9 @@ fn all_sixteen_operators() {
         });
         terms.as_flattened().iter().fold(0, |all, term| all | term) & 255
     };
-    on_every_engine(|manager, all, engine| {
+    on_every_engine(|manager, all, f, engine| {
         for operator in Operator::all() {
-            for (f, g) in pairs() {
+            for g in 0..256 {
                 let result = manager.apply(operator, &all[f], &all[g]).unwrap();
                 assert!(manager.equal(&result, &all[rows(operator, f, g)]), "{f} {g} {engine:?}");
             }
@@ -43,9 +43,9 @@ fn all_sixteen_operators() {
 fn ite_restrict_compose_and_relational_product() {
     let exists: Vec<Vec<_>> =
         (0..8).map(|s| (0..256).map(|f| THREE.exists(s, f)).collect()).collect();
-    on_every_engine(|manager, all, engine| {
+    on_every_engine(|manager, all, f, engine| {
         let sets: Vec<Bdd> = (0..8).map(|set| THREE.set(manager, set)).collect();
-        for (f, g) in pairs() {
+        for g in 0..256 {
             let other = (f * 31 + g * 57 + 11) % 256;
             for h in [other, [0, 255, f, f ^ 255, g, g ^ 255][other % 6]] {
                 let table = f & g | !f & h;
@@ -73,37 +73,35 @@ fn ite_restrict_compose_and_relational_product() {
 
 #[test]
 fn operations_of_one_function() {
-    on_every_engine(|manager, all, _| {
-        for (f, table) in all.iter().zip(0_u128..) {
-            assert_eq!(THREE.of(manager, f), table);
-            assert_eq!(manager.count_models(f), table.count_ones().into());
-            let row =
-                |model: Vec<bool>| model.iter().rev().fold(0, |row, &bit| 2 * row + u32::from(bit));
-            assert_eq!(
-                manager.one_model(f).map(|model| at(table, row(model))),
-                (table != 0).then_some(true)
-            );
-            let cubes = manager.all_models(f).map(|cube| {
-                THREE.tabulate(|row| cube.iter().all(|&(v, value)| (row >> v & 1 == 1) == value))
-            });
-            assert_eq!(cubes.sum::<u128>(), table);
-            let support: Vec<u32> =
-                (0..3).filter(|v| THREE.exists(1 << v, table) != table).collect();
-            assert_eq!(manager.support(f), support);
+    on_every_engine(|manager, all, f, _| {
+        let (f, table) = (&all[f], f as u128);
+        assert_eq!(THREE.of(manager, f), table);
+        assert_eq!(manager.count_models(f), table.count_ones().into());
+        let row =
+            |model: Vec<bool>| model.iter().rev().fold(0, |row, &bit| 2 * row + u32::from(bit));
+        assert_eq!(
+            manager.one_model(f).map(|model| at(table, row(model))),
+            (table != 0).then_some(true)
+        );
+        let cubes = manager.all_models(f).map(|cube| {
+            THREE.tabulate(|row| cube.iter().all(|&(v, value)| (row >> v & 1 == 1) == value))
+        });
+        assert_eq!(cubes.sum::<u128>(), table);
+        let support: Vec<u32> = (0..3).filter(|v| THREE.exists(1 << v, table) != table).collect();
+        assert_eq!(manager.support(f), support);
 
-            let mut results = vec![(manager.not(f), table ^ 255)];
-            for set in 0..8 {
-                let cube = THREE.set(manager, set);
-                results.push((manager.exists(&cube, f), THREE.exists(set, table)));
-                results.push((manager.forall(&cube, f), THREE.exists(set, table ^ 255) ^ 255));
-            }
-            for (variable, value) in (0..6).map(|n| (n / 2, n % 2 == 1)) {
-                let expected = THREE.compose(table, &[(variable, 255 * u128::from(value))]);
-                results.push((manager.cofactor(f, variable, value), expected));
-            }
-            for (result, expected) in results {
-                assert!(manager.equal(&result.unwrap(), &all[expected as usize]));
-            }
+        let mut results = vec![(manager.not(f), table ^ 255)];
+        for set in 0..8 {
+            let cube = THREE.set(manager, set);
+            results.push((manager.exists(&cube, f), THREE.exists(set, table)));
+            results.push((manager.forall(&cube, f), THREE.exists(set, table ^ 255) ^ 255));
+        }
+        for (variable, value) in (0..6).map(|n| (n / 2, n % 2 == 1)) {
+            let expected = THREE.compose(table, &[(variable, 255 * u128::from(value))]);
+            results.push((manager.cofactor(f, variable, value), expected));
+        }
+        for (result, expected) in results {
+            assert!(manager.equal(&result.unwrap(), &all[expected as usize]));
         }
         // 2 constants, and 2, 12 and 240 functions that depend on the last, middle and first variable.
         assert_eq!(

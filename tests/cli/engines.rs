@@ -1,0 +1,104 @@
+//! Peers, and external engines that behave well and badly.
+
+use crate::support::{BDDLAB, Lab, PROJECT, eventually, has_tool, is_there};
+
+pub fn peers() -> impl Iterator<Item = &'static str> {
+    let features = [
+        cfg!(feature = "cudd"),
+        cfg!(feature = "buddy"),
+        cfg!(feature = "oxidd"),
+        cfg!(feature = "ruddy"),
+        cfg!(feature = "lib-bdd"),
+    ];
+    ["cudd", "buddy", "oxidd", "ruddy", "lib-bdd"]
+        .into_iter()
+        .zip(features)
+        .filter(|peer| peer.1)
+        .map(|peer| peer.0)
+}
+
+fn supported_groups(lab: &Lab, config: &str) -> usize {
+    let report = lab.json(0, &format!("check-engine {config} --rounds 4"));
+    report["checks"].as_array().unwrap().iter().filter(|check| check["outcome"] == "ok").count()
+}
+
+#[test]
+fn every_peer_agrees_with_our_engine_on_random_traces() {
+    is_there(peers().count() == 5, "--all-features for the peers that are not built in");
+    let lab = Lab::new();
+    for peer in peers().chain(["fast+threads=2+switch=0", "fdd"]) {
+        let lacking = [("oxidd", 1), ("lib-bdd", 3), ("ruddy", 5), ("fdd", 7)]
+            .into_iter()
+            .find(|entry| entry.0 == peer);
+        assert_eq!(supported_groups(&lab, peer), 11 - lacking.map_or(0, |entry| entry.1), "{peer}");
+    }
+    for peer in peers().filter(|peer| ["cudd", "buddy"].contains(peer)) {
+        assert_eq!(supported_groups(&lab, &format!("{peer}+reorder=converge")), 11);
+    }
+}
+
+#[test]
+fn the_c_adapter_conforms() {
+    let (lab, true) = (Lab::new(), has_tool("test -f /usr/include/bdd.h")) else { return };
+    lab.ok(&format!("cc -O2 -Wall -Wextra -Werror -o engine {PROJECT}/adapters/c/engine.c -lbdd"));
+    lab.ok(&format!("cp {PROJECT}/adapters/c/engine.toml ."));
+    assert_eq!(supported_groups(&lab, "engine.toml"), 7);
+}
+
+#[test]
+fn the_python_adapter_conforms_and_a_planted_fault_is_shrunk() {
+    let (lab, true) = (Lab::new(), has_tool("python3 -c 'import dd.cudd'")) else { return };
+    assert_eq!(supported_groups(&lab, &format!("{PROJECT}/adapters/python/engine.toml")), 11);
+    lab.ok(&format!("cp -r {PROJECT}/adapters/python faulty"));
+    lab.write(
+        "faulty/engine.py",
+        lab.read("faulty/engine.py").replace("\"nor\": \"or\"", "\"nor\": \"xor\""),
+    );
+    lab.exits(1, "bddlab check-engine faulty/engine.toml -o fault.trace");
+    let fault = lab.read("fault.trace");
+    assert!(fault.contains("= nor(") && fault.matches(" = ").count() <= 2, "{fault}");
+    lab.exits(1, "bddlab replay fault.trace --config faulty/engine.toml");
+}
+
+#[test]
+fn another_bddlab_is_an_engine() {
+    let lab = Lab::new();
+    lab.write("old.toml", format!("command = ['{BDDLAB}', 'worker']\nbase = 'no-complement'"));
+    assert_eq!(lab.json(0, "replay c6288-8 --config old.toml")["nodes"], 11_035);
+}
+
+#[test]
+fn a_misbehaving_engine_costs_one_row_and_leaves_no_process() {
+    let lab = Lab::new();
+    let greet = "echo bddlab-engine 1";
+    let engines = [
+        ("echo hello; echo why >&2".to_owned(), "crash", "standard error: why"),
+        ("sleep 600".to_owned(), "timeout", "time limit"),
+        (format!("{greet}; yes"), "crash", "breaks the protocol"),
+        (format!("{greet}; yes progress 1"), "timeout", "time limit"),
+        (format!("{greet}; cat /dev/zero"), "crash", "too long"),
+        (format!("{greet}; kill -SEGV $$"), "crash", "SIGSEGV"),
+        (format!("{greet}; setsid sleep 600 & sleep 600 & exit 3"), "crash", "exit status: 3"),
+        (format!("{greet}; echo node 0 2 0"), "crash", "line 2"),
+        (format!("{greet}; printf \"seconds 0.1\\noutput 0\\nend\\n\""), "wrong", "known answer"),
+        (format!("{greet}; echo fail unsupported no such thing"), "unsupported", "no such thing"),
+    ];
+    let mut flags = String::new();
+    for (number, (script, ..)) in engines.iter().enumerate() {
+        lab.write(&format!("{number}.toml"), format!("command = ['sh', '-c', '{script}']"));
+        flags += &format!(" --config {number}.toml");
+    }
+    lab.exits(
+        1,
+        &format!(
+            "bddlab run --trace parity-4 --config fast{flags} --repeats 1 --time-limit 2s --out r"
+        ),
+    );
+    let rows = lab.rows("r");
+    for (number, (script, outcome, note)) in engines.iter().enumerate() {
+        let row = rows.iter().find(|row| row["config"] == format!("{number}.toml")).unwrap();
+        assert!(row["outcome"] == *outcome && row["note"].contains(note), "{script}: {row:?}");
+    }
+    assert!(rows.iter().any(|row| row["config"] == "fast" && row["outcome"] == "ok"));
+    eventually(|| !lab.has_processes());
+}

@@ -1,0 +1,39 @@
+//! What users have stored must open in every later release. Never change a file in `tests/frozen`.
+
+use crate::support::{Lab, PROJECT};
+
+fn lab_with_frozen_files() -> Lab {
+    let lab = Lab::new();
+    lab.ok(&format!("cp -r {PROJECT}/tests/frozen/1/. ."));
+    lab
+}
+
+#[test]
+fn a_trace_an_order_and_a_configuration_of_format_1_open() {
+    let run =
+        lab_with_frozen_files().json(0, "replay milner-3.trace --config config.toml --models");
+    assert!(run["settings"]["unique"] == "linear" && run["settings"]["order"] == "file:order.txt");
+    // 48 states, under any values of the other 15 variables.
+    assert_eq!(run["outputs"][0]["models"], (48 << 15).to_string());
+}
+
+#[test]
+fn an_experiment_its_results_and_their_history_of_format_1_open() {
+    let lab = lab_with_frozen_files();
+    assert_eq!(lab.json(0, "report results")["runs"], 12);
+    lab.ok("bddlab run experiment.toml --out again");
+    // Checksums and fingerprints are part of the format, so today's cells match the stored ones.
+    let verdict = lab.json(0, "compare results again --time-threshold off --memory-threshold off --counter-threshold off --strict");
+    assert_eq!(verdict["cells"].as_array().unwrap().len(), 4);
+    assert!(lab.json(0, "history show --history history")["series"].as_array().unwrap().len() >= 8);
+}
+
+#[test]
+fn a_request_of_protocol_1_is_answered() {
+    let answer = lab_with_frozen_files().ok("sh -c '\"$0\" worker < request.txt' bddlab");
+    assert!(
+        answer.starts_with("bddlab-engine 1\n")
+            && answer.ends_with("node 1 0 1\nnode 0 0 2\noutput 5\nend\n"),
+        "{answer}"
+    );
+}
