@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use bddlab_engine::{Bdd, Operator};
-use bddlab_traces::{Gate, Op, Program, Signal, Slot, safe_name};
+use bddlab_traces::{Op, Program, Signal, Slot, safe_name};
 
 use crate::{Config, Error, Failure, Limits, Own, Package, Result, Workload, replay};
 
@@ -178,8 +178,7 @@ fn merge_equal_gates(
     ops: impl Iterator<Item = Op>,
     outputs: impl Iterator<Item = Slot>,
 ) -> (Vec<Op>, Vec<Slot>) {
-    let (mut slots, mut kept, mut gates): (Vec<Slot>, Vec<Op>, HashMap<(Gate, Slot, Slot), Slot>) =
-        ((0..inputs).collect(), Vec::new(), HashMap::new());
+    let (mut slots, mut kept, mut gates) = (Vec::from_iter(0..inputs), Vec::new(), HashMap::new());
     for op in ops {
         let (op, fresh) = (op.with_slots(|slot| slots[slot as usize]), inputs + kept.len() as Slot);
         let slot = match op {

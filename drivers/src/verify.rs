@@ -88,9 +88,8 @@ fn truth_tables(program: &Program) -> Option<Diagram> {
     let blocks: Vec<Vec<u64>> = (0..rows).step_by(64).map(block).collect::<Option<_>>()?;
     let mut diagram = Diagram::new(program.inputs());
     for output in 0..program.outputs().len() {
-        let leaves = (0..rows)
-            .map(|row| Edge::constant(blocks[row / 64][output] >> (row % 64) & 1 == 1))
-            .collect();
+        let bits = blocks.iter().flat_map(|block| (0..64).map(move |row| block[output] >> row & 1));
+        let leaves = bits.take(rows).map(|bit| Edge::constant(bit == 1)).collect();
         let root = (0..program.inputs()).fold(leaves, |layer: Vec<Edge>, input| {
             layer
                 .chunks(2)

@@ -36,7 +36,7 @@ impl Estimate {
     /// Tukey and McLaughlin's estimate, which leaves out this share of the values at each end, so
     /// that a few disturbed runs neither shift the ratio nor widen its interval.
     pub(crate) fn trimmed(logs: &[f64], share: f64) -> Option<Self> {
-        let mut sorted = logs.to_vec();
+        let mut sorted: Vec<f64> = logs.iter().copied().filter(|log| log.is_finite()).collect();
         sorted.sort_by(f64::total_cmp);
         let (count, cut) = (sorted.len() as f64, (share * sorted.len() as f64) as usize);
         let kept = &sorted[cut..sorted.len() - cut];

@@ -177,7 +177,7 @@ fn the_latex_compiles() {
 fn slurm_gives_the_rows_of_a_local_run_also_after_a_cancelled_task() {
     // Only the private cluster of that script is ever used.
     let is_private = std::env::var("SLURM_CONF")
-        .and_then(|path| Ok(fs::read_to_string(path).unwrap_or_default()))
+        .map(|path| fs::read_to_string(path).unwrap_or_default())
         .is_ok_and(|text| text.contains("ClusterName=bddlab"));
     let (lab, true) = (Lab::new(), is_there(is_private, "to run under scripts/slurm")) else {
         return;

@@ -107,12 +107,8 @@ pub fn is_there(is_there: bool, what: &str) -> bool {
     if !is_there {
         // The test harness would swallow `eprintln!`.
         use std::io::Write;
-        writeln!(
-            std::io::stderr(),
-            "skipped {}: it needs {what}",
-            std::thread::current().name().unwrap()
-        )
-        .unwrap();
+        let test = std::thread::current();
+        let _ = writeln!(std::io::stderr(), "skipped {}: it needs {what}", test.name().unwrap());
     }
     is_there
 }

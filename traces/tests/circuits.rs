@@ -54,7 +54,8 @@ fn every_format_gives_the_same_adder_however_it_was_saved_or_named() {
 
 #[test]
 fn verilog_expressions_follow_the_rules_for_widths() {
-    let cases: [(&str, fn(u64, u64) -> u64); 12] = [
+    type Value = fn(u64, u64) -> u64;
+    let cases: [(&str, Value); 12] = [
         ("a + b", |a, b| a + b),
         ("a - b", |a, b| a.wrapping_sub(b)),
         ("a * b", |a, b| a * b),

@@ -53,7 +53,9 @@ pub(crate) fn supervise(
     std::thread::scope(|scope| {
         scope.spawn(|| input.map(|input| request.write(BufWriter::new(input))));
         scope.spawn(move || {
-            output.map(|output| sender.send(reader.read(BufReader::with_capacity(1 << 16, output))))
+            output.map(|output| {
+                sender.send(reader.read(BufReader::with_capacity(1 << 16, output))).is_ok()
+            })
         });
         let errors = scope.spawn(|| errors.map(last_words).unwrap_or_default());
         let answer = wait(&mut process, &answers, live, (request, limits), progress);

@@ -44,9 +44,10 @@ pub(crate) fn ite_constant<K: Kernel + ?Sized>(k: &K, triple: [Edge; 3]) -> Opti
     while let Some(triple) = pending.pop() {
         match triple {
             [Edge::TRUE, leaf, _] | [Edge::FALSE, _, leaf] => {
-                if !leaf.is_constant() || *value.get_or_insert(leaf) != leaf {
-                    return None;
-                }
+                value =
+                    Some(Some(leaf).filter(|leaf| {
+                        leaf.is_constant() && value.is_none_or(|seen| seen == *leaf)
+                    })?);
             }
             [_, g, h] if g == h => pending.push([Edge::TRUE, g, h]),
             _ if seen.insert(triple) => {

@@ -3,6 +3,8 @@
 use super::Diagram;
 use crate::{Edge, Variable};
 
+type Literal = (Variable, bool);
+
 /// A conjunction of literals: variables with their values. The others may have any value.
 pub type Cube = Vec<(Variable, bool)>;
 
@@ -12,7 +14,7 @@ pub struct Cubes {
     diagram: Diagram,
     path: Cube,
     /// Branches not taken yet: the length of the path before each, its literal and its edge.
-    pending: Vec<(usize, Option<(Variable, bool)>, Edge)>,
+    pending: Vec<(usize, Option<Literal>, Edge)>,
 }
 
 impl Cubes {

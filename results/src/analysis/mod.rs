@@ -130,7 +130,7 @@ impl<'a> Matrix<'a> {
         left_out.retain(|cell| seen.insert(cell.clone()));
         let complete = by_round.values().filter(|logs| logs.len() == means.len());
         let rounds: Vec<f64> = complete.map(|logs| mean(logs)).collect();
-        let without_rounds = || Estimate::from_logs(&[mean(&means)]).filter(|_| !means.is_empty());
+        let without_rounds = || Estimate::from_logs(&[mean(&means)]);
         Effect {
             estimate: Estimate::from_logs(&rounds).or_else(without_rounds),
             used: means.len(),

@@ -55,6 +55,8 @@ impl Trace {
                 .error_in_line(1, "a newer bddlab wrote this trace")
                 .with_help("upgrade bddlab"));
         }
+        // We write the original dialect, even where a copied message says otherwise.
+        let dialect = dialect.or(stated.map(|_| Dialect::Yang));
         let mut scanner = Scanner::new(text, Syntax { comment: hash_comment, token })?;
         expect_section(&mut scanner, "MODULE")?;
         let trace = Trace::new(name(&mut scanner)?);

@@ -35,6 +35,8 @@ fn the_dialect_is_recognised_and_can_be_forced() {
     assert_eq!(first_op("y = exists(a, b);", Some(Dialect::Biddy)), Op::Exists(1, 0));
     assert_eq!(first_op(&noted, None), Op::Exists(1, 0));
     assert_eq!(first_op(&noted, Some(Dialect::Yang)), Op::Exists(0, 1));
+    let biddys = parse(&body(&noted)).unwrap();
+    assert_eq!(parse(&written(&biddys)).unwrap().compile(), biddys.compile());
 }
 
 #[test]

@@ -119,7 +119,8 @@ mod tests {
 
     #[test]
     fn the_gates_compute_the_term() {
-        let cases: [(&str, bool, fn(i64, i64) -> i64); 3] = [
+        type Value = fn(i64, i64) -> i64;
+        let cases: [(&str, bool, Value); 3] = [
             ("y = a * b + 3", false, |a, b| a * b + 3),
             ("y = (a >> 1) - 5 * b", true, |a, b| (a >> 1) - 5 * b),
             ("y = -a + (b + 1 << a << 1)", true, |a, b| -a + ((b + 1) << a << 1)),
