@@ -90,6 +90,21 @@ impl<'a> Pairing<'a> {
         })
     }
 
+    /// The second trace's latches that start otherwise than their partners. Only one step is compared.
+    pub fn latches_with_other_resets(&self) -> Vec<&str> {
+        let reset = |side: &Workload, input: usize| {
+            side.resets.get((input + side.resets.len()).checked_sub(self.inputs.len())?).copied()
+        };
+        let [first, second] = self.sides;
+        let differs = |&input: &usize| {
+            reset(first, self.inputs[input]).zip(reset(second, input)).is_some_and(|(a, b)| a != b)
+        };
+        (0..self.inputs.len())
+            .filter(differs)
+            .map(|input| second.trace.signal_name(second.trace.inputs()[input]))
+            .collect()
+    }
+
     /// `None` if every output equals its partner.
     pub fn difference(&self, config: &Config, limits: Limits) -> Result<Option<Difference>> {
         let both = self.both()?;

@@ -86,7 +86,8 @@ impl Source<'_> {
             }
         }
         let fault = if is_there { "does not have its pinned checksum" } else { "is missing" };
-        Err(Error::System(format!("`{}` at {} {fault}", file.name, self.base)))
+        let error = if self.is_remote() { Error::System } else { Error::Usage };
+        Err(error(format!("`{}` at {} {fault}", file.name, self.base)))
     }
 
     fn get(&mut self, place: &str) -> Result<Option<Vec<u8>>> {

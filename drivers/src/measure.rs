@@ -76,7 +76,23 @@ pub struct Measurement {
     pub diagram: Option<Diagram>,
     /// The order at the end.
     pub order: Vec<u32>,
-    pub(crate) equalities: Vec<bool>,
+    /// The answer of each comparison.
+    pub equalities: Vec<bool>,
+}
+
+impl Measurement {
+    /// Marks a finished run as wrong if it answers a comparison otherwise than a reference run.
+    pub fn check_equalities(&mut self, right: &[bool], workload: &Workload) {
+        let answers = workload.comparisons().zip(self.equalities.iter().zip(right));
+        if let Some(((step, _), _)) = answers.into_iter().find(|(_, (found, right))| found != right)
+        {
+            self.run.outcome = Outcome::Wrong;
+            self.run.note = format!(
+                "{}: `are_equal` disagrees with the reference run",
+                workload.place_of(step)
+            );
+        }
+    }
 }
 
 impl Harness {

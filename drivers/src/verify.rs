@@ -33,7 +33,24 @@ impl Workload {
             is_open[slot] = matches!(step.op, Op::Restrict(_, care) if !is_true[care as usize])
                 || step.op.operands().any(|f| is_open[f as usize]);
         }
-        self.program.outputs().iter().all(|&output| !is_open[output as usize])
+        let unstated =
+            self.program.steps().iter().filter(|step| matches!(step.op, Op::AreEqual(_, _, None)));
+        let mut observed = unstated
+            .flat_map(|step| step.op.operands())
+            .chain(self.program.outputs().iter().copied());
+        observed.all(|slot| !is_open[slot as usize])
+    }
+
+    /// Each comparison's step, and the answer that the trace states.
+    pub(crate) fn comparisons(&self) -> impl Iterator<Item = (usize, Option<bool>)> + Clone {
+        self.program.steps().iter().enumerate().filter_map(|(number, step)| match step.op {
+            Op::AreEqual(_, _, expected) => Some((number, expected)),
+            _ => None,
+        })
+    }
+
+    pub(crate) fn has_unstated_comparisons(&self) -> bool {
+        self.comparisons().any(|(_, expected)| expected.is_none()) && self.has_one_right_answer()
     }
 
     /// Checks a report against what the trace itself states.
@@ -42,10 +59,7 @@ impl Workload {
         let wrong = |step, cause: String| {
             Err(Failure::new(Outcome::Wrong, format!("{}: {cause}", self.place_of(step))))
         };
-        let comparisons = steps.iter().enumerate().filter_map(|(number, step)| match step.op {
-            Op::AreEqual(_, _, expected) => Some((number, expected)),
-            _ => None,
-        });
+        let comparisons = self.comparisons();
         if comparisons.clone().count() != report.equalities.len() {
             return Err(Failure::crash(
                 "the engine did not answer each `are_equal` with one `equal` line",

@@ -116,6 +116,8 @@ pub struct Workload {
     pub checksum: String,
     /// What a circuit holds that the trace leaves out.
     pub warnings: Vec<String>,
+    /// For a circuit, the reset values of its latches, which are the last inputs.
+    pub(crate) resets: Vec<Option<bool>>,
 }
 
 impl Workload {
@@ -129,6 +131,7 @@ impl Workload {
             trace,
             program,
             warnings: Vec::new(),
+            resets: Vec::new(),
         }
     }
 
@@ -140,15 +143,19 @@ impl Workload {
         dialect: Option<Dialect>,
         limits: Limits,
     ) -> Result<Self> {
+        let mut resets = Vec::new();
         let (trace, warnings) = match origin.read(name, dialect)? {
             Source::Circuit(circuit) if origin == Origin::BuiltIn => (
                 explore(&circuit, &Exploration::default(), &Config::find("fast")?, limits)?.trace,
                 Vec::new(),
             ),
-            Source::Circuit(circuit) => (circuit.to_trace(), circuit.warnings().to_vec()),
+            Source::Circuit(circuit) => {
+                resets.extend(circuit.latches().iter().map(|latch| latch.reset));
+                (circuit.to_trace(), circuit.warnings().to_vec())
+            }
             Source::Trace(trace) => (trace, Vec::new()),
         };
-        Ok(Self { origin, warnings, ..Self::new(name, trace) })
+        Ok(Self { origin, warnings, resets, ..Self::new(name, trace) })
     }
 
     /// The family and size in a name such as `traces/c6288-12.trace`.

@@ -125,8 +125,15 @@ pub fn compare(base: &Folder, head: &Folder, thresholds: Thresholds) -> Result<C
     let [old_by_key, new_by_key] = [&old, &new].map(|cells| {
         cells.iter().map(|&cell| (key(cell), cell)).collect::<std::collections::HashMap<_, _>>()
     });
-    let pairs: Vec<_> =
-        new.iter().filter_map(|&cell| Some((*old_by_key.get(&key(cell))?, cell))).collect();
+    let pairs: Vec<_> = new
+        .iter()
+        .filter_map(|&cell| {
+            let namesake = before
+                .cell(&cell.runs[0].trace, &cell.runs[0].config)
+                .filter(|old| key(old) == key(cell));
+            Some((namesake.or(old_by_key.get(&key(cell)).copied())?, cell))
+        })
+        .collect();
     if pairs.is_empty() {
         let cause =
             format!("no trace and configuration is both here and in {}", base.path.display());
@@ -139,6 +146,10 @@ pub fn compare(base: &Folder, head: &Folder, thresholds: Thresholds) -> Result<C
         BTreeSet::from_iter(from.warnings.iter().chain(&to.warnings).cloned())
             .into_iter()
             .collect();
+    let torn = [base, head].into_iter().filter(|folder| folder.had_torn_row);
+    warnings.extend(
+        torn.map(|folder| format!("a torn last row of {} was left out", folder.path.display())),
+    );
     if !is_paired && thresholds.time.is_some() {
         let same_machine =
             (&from.machine.host, &from.machine.cpu) == (&to.machine.host, &to.machine.cpu);

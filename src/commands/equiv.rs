@@ -2,7 +2,7 @@ use anyhow::Result;
 use bddlab_drivers::{Difference, Matching, Pairing};
 use serde_json::json;
 
-use crate::exit::Exit;
+use crate::exit::{Exit, usage};
 use crate::options::EngineOptions;
 use crate::output::{Output, fields, note};
 
@@ -42,8 +42,16 @@ impl Arguments {
         } else {
             (Matching::Position, "position")
         };
-        let difference =
-            Pairing::new(sides, matching)?.difference(&config, self.engine.limits())?;
+        let pairing = Pairing::new(sides, matching)?;
+        if sides[0].program.outputs().is_empty() {
+            return Err(usage("there are no outputs to compare"));
+        }
+        if let Some(latch) = pairing.latches_with_other_resets().first() {
+            note(format!(
+                "warning: latches such as `{latch}` start at different values, which this check of one step ignores"
+            ));
+        }
+        let difference = pairing.difference(&config, self.engine.limits())?;
         if difference.as_ref().is_some_and(|difference| !difference.is_simulated) {
             note("note: only gates can be simulated, so this input comes from the diagrams alone");
         }
@@ -57,7 +65,7 @@ impl Arguments {
                 .collect();
         }
         output.emit(json, || match &difference {
-            None => format!("Equivalent in all {} outputs, with ports matched by {by}.\n", sides[0].program.outputs().len()),
+            None => format!("Equivalent, with ports matched by {by}. Outputs compared: {}.\n", sides[0].program.outputs().len()),
             Some(Difference { outputs, values, inputs, .. }) => {
                 let [first, second] = [0, 1].map(|side| format!("{} of {} is {}", outputs[side], sides[side].name, u8::from(values[side])));
                 let inputs = fields(inputs.iter().map(|(name, value)| (format!("  {name}"), u8::from(*value).to_string())));

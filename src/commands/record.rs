@@ -47,6 +47,14 @@ impl Arguments {
     pub fn run(self, output: Output) -> Result<Exit> {
         check_target(&self.output, self.force)?;
         self.engine.config()?;
+        if self.output.canonicalize().is_ok_and(|target| {
+            std::fs::canonicalize(&self.source).is_ok_and(|source| source == target)
+        }) {
+            return Err(usage("the trace would replace its own source"));
+        }
+        if self.output.as_os_str() == "-" {
+            return Err(usage("-o takes a file, since the summary goes to standard output"));
+        }
         let (source, origin) = match self.bits {
             Some(bits) => (
                 Source::Trace(

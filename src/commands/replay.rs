@@ -48,9 +48,9 @@ impl Arguments {
             (self.engine.config()?, self.against.as_deref().map(Config::find).transpose()?);
         self.check(&config)?;
         let (workload, harness) = (self.engine.workload(&self.trace)?, this_program::harness()?);
-        let Measurement { mut run, diagram, order, .. } =
-            self.measure(&harness, &workload, &config, self.check_sizes)?;
-        let checked_against = self.verify(&mut run, &harness, &workload, against.as_ref())?;
+        let mut measured = self.measure(&harness, &workload, &config, self.check_sizes)?;
+        let checked_against = self.verify(&mut measured, &harness, &workload, against.as_ref())?;
+        let Measurement { mut run, diagram, order, .. } = measured;
         if let Some(file) = self.write_order.as_ref().filter(|_| run.outcome == Outcome::Ok) {
             save(file, workload.trace.order_to_text(&order).as_bytes())?;
         }
@@ -120,12 +120,12 @@ impl Arguments {
     /// Returns what the run was checked against.
     fn verify(
         &self,
-        run: &mut Run,
+        measured: &mut Measurement,
         harness: &Harness,
         workload: &Workload,
         against: Option<&Config>,
     ) -> Result<Vec<String>> {
-        let mut sources = Vec::new();
+        let (run, mut sources) = (&mut measured.run, Vec::new());
         if run.outcome != Outcome::Ok {
             return Ok(sources);
         }
@@ -142,7 +142,8 @@ impl Arguments {
             return Ok(sources);
         }
         if let Some(config) = against {
-            let reference = self.measure(harness, workload, config, false)?.run;
+            let Measurement { run: reference, equalities, .. } =
+                self.measure(harness, workload, config, false)?;
             let Some(fingerprint) = reference
                 .fingerprint
                 .filter(|_| reference.outcome == Outcome::Ok && run.fingerprint.is_some())
@@ -166,8 +167,10 @@ impl Arguments {
                 Verified::Reference,
                 &format!("that of {}", config.name()),
             );
+            measured.check_equalities(&equalities, workload);
             sources.push(format!("a run on {}", config.name()));
         }
+        let run = &mut measured.run;
         if let Some(known) = workload.known_fingerprint().filter(|_| run.fingerprint.is_some()) {
             check_fingerprint(run, &known.to_string(), Verified::Known, "the known answer");
             sources.push("the known answer".into());

@@ -43,6 +43,14 @@ impl Arguments {
         let out = self.out.unwrap_or_else(|| {
             if let [only] = &self.folders[..] { only.clone() } else { "bddlab-report".into() }
         });
+        let is_input =
+            self.folders.iter().any(|folder| folder.canonicalize().ok() == out.canonicalize().ok());
+        if Folder::exists(&out) && !is_input {
+            return Err(usage(format!(
+                "{} holds other results, and their report; choose another --out",
+                out.display()
+            )));
+        }
         write_and_show(&folders, &out, output).map(|()| Exit::Done)
     }
 }

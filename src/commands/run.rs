@@ -115,7 +115,7 @@ fn list_cells(plan: &Plan, output: Output) -> Result<()> {
         });
         let limit = seconds(plan.time_limit().as_secs_f64());
         format!(
-            "{}\n{} cells in {} rounds make {} runs, each of at most {limit}.\n",
+            "{}\nCells: {}. Rounds: {}. Runs: {}, each of at most {limit}.\n",
             table.to_text(),
             cells.len(),
             plan.repeats(),

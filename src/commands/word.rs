@@ -145,6 +145,7 @@ fn output_word(trace: &Trace, words: &Words) -> Result<String> {
         [..]
     {
         [(name, _)] => Ok((*name).to_owned()),
+        _ if outputs.is_empty() => Err(usage("there are no outputs to form a word")),
         _ => Err(usage(format!(
             "the outputs' names form no one widest word; define it, as in `--word y=out:0..{}`",
             outputs.len().saturating_sub(1)

@@ -102,3 +102,18 @@ fn a_misbehaving_engine_costs_one_row_and_leaves_no_process() {
     assert!(rows.iter().any(|row| row["config"] == "fast" && row["outcome"] == "ok"));
     eventually(|| !lab.has_processes());
 }
+
+#[test]
+fn a_wrong_comparison_is_caught_without_an_expectation_and_a_changed_engine_is_not_resumed() {
+    let lab = Lab::new();
+    lab.write("t.trace", "MODULE t\nINPUT a, b;\nOUTPUT ;\nSTRUCTURE\nare_equal(a, b);\nENDMODULE");
+    lab.write("e.toml", "command = ['cat', 'answer']");
+    lab.write("answer", "bddlab-engine 1\nseconds 1\nequal 1\nend\n");
+    lab.refuses(1, "replay t.trace --config e.toml --against fast", "t.trace:5");
+    lab.exits(1, "bddlab run --trace t.trace --config e.toml --repeats 1 --out r");
+    lab.write("answer", lab.read("answer").replace("equal 1", "equal 0"));
+    lab.refuses(2, "run --trace t.trace --config e.toml --repeats 1 --out r", "or engine");
+    lab.ok("bddlab run --trace t.trace --config e.toml --repeats 1 --out mended");
+    lab.write("e.toml", "command = ['no-such-program']");
+    lab.refuses(2, "check-engine e.toml", "e.toml:1");
+}

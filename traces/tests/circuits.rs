@@ -72,7 +72,7 @@ fn verilog_expressions_follow_the_rules_for_widths() {
             |a, b| if a & 2 != 0 { b.wrapping_neg() } else { 5 * (a >> 1) },
         ),
         ("a | b & 3 'b 1_0", |a, b| a | b & 2),
-        ("a[b]", |a, b| a >> b & 1),
+        ("a[b | 1'b0]", |a, b| a >> b & 1),
     ];
     for (expression, expected) in cases {
         let text = format!(
@@ -104,6 +104,10 @@ fn what_is_left_out_gets_a_warning() {
     for (text, warning) in [
         (".inputs a\n.outputs a\n.exdc\n.names a\n.end", "don't-care"),
         ("aag 1 1 0 0 0 1 1\n2\n2\n3", "constraints"),
+        (
+            "module m(input c, output reg p, q); always @(posedge c) p <= q; always @(negedge c) q <= p; endmodule",
+            "clock edges",
+        ),
         ("INPUT(a)\nOUTPUT(a)\nidle = NOT(floating)", "`idle`"),
     ] {
         assert!(circuit(text).warnings()[0].contains(warning));
@@ -137,6 +141,9 @@ fn faults_name_their_line_and_cause() {
         ("module m(input [1:0] a, output y);\nassign y = a[2];\nendmodule", 2, "no bit 2"),
         ("module m(output y);\nassign y = 1'bx;\nendmodule", 2, "x and z"),
         (&nested, 2, "nested deeper"),
+        ("module m(output y);\nparameter P = -1;\nendmodule", 2, "negative"),
+        ("module m(output y); parameter N = 0;\nassign y = N - 1 >= 0;\nendmodule", 2, "negative"),
+        ("module m(input i, output [1:0] y);\nassign y[i] = 0;\nendmodule", 2, "constant"),
         ("<!DOCTYPE html>", 1, "web page"),
     ] {
         let error = read("f", text).unwrap_err();

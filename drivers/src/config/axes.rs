@@ -223,7 +223,10 @@ impl Axis {
                 .ok()
                 .filter(|n| range.contains(n))
                 .map(|n| n.to_string()),
-            Others::File => value.starts_with("file:").then(|| value.to_owned()),
+            Others::File => value
+                .strip_prefix("file:")
+                .is_some_and(|path| !path.is_empty())
+                .then(|| value.to_owned()),
             Others::Letters => Some(folded).filter(|letters| {
                 !letters.is_empty() && letters.chars().all(|c| "spn".contains(c))
             }),

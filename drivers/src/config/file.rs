@@ -91,5 +91,11 @@ fn command(value: &Value, folder: &Path) -> Result<Vec<String>> {
         let path = std::path::absolute(folder.join(&word)).ok().filter(|path| path.is_file());
         path.map_or(word, |path| path.display().to_string())
     };
-    Ok(words.into_iter().map(absolute).collect())
+    let words: Vec<String> = words.into_iter().map(absolute).collect();
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let mut places = std::env::split_paths(&path).chain([".".into()]);
+    if !places.any(|place| place.join(&words[0]).is_file()) {
+        return Err(Error::Usage(format!("there is no program `{}`", words[0])));
+    }
+    Ok(words)
 }

@@ -92,25 +92,33 @@ pub(super) fn smaller(program: &Program) -> impl Iterator<Item = Program> {
     let halves = outputs.chunks(outputs.len().div_ceil(2).max(1)).map(|half| program.cone(half));
     let ops =
         |program: &Program| program.steps().iter().map(|step| step.op.clone()).collect::<Vec<_>>();
-    let comparisons = program.steps().iter().filter_map(move |step| {
-        let Op::AreEqual(f, g, _) = step.op else { return None };
-        let cone = program.cone(&[f, g]);
-        let comparison = Op::AreEqual(cone.outputs()[0], cone.outputs()[1], None);
-        Program::from_ops(cone.inputs(), true, [ops(&cone), vec![comparison]].concat(), Vec::new())
+    let compared = program.steps().iter().filter(|step| matches!(step.op, Op::AreEqual(..)));
+    let compared = compared.map(|step| step.op.operands().collect::<Vec<_>>());
+    let comparison = move |whole: &Program, pair: &[Slot]| {
+        let cone = whole.cone(pair);
+        let last = Op::AreEqual(cone.outputs()[0], cone.outputs()[1], None);
+        Program::from_ops(cone.inputs(), true, [ops(&cone), vec![last]].concat(), Vec::new())
+    };
+    let only_pair = compared.clone().next().filter(|_| outputs.is_empty());
+    let comparisons = compared.filter_map(move |pair| comparison(program, &pair));
+    let replacements = slots.rev().flat_map(move |slot| {
+        program
+            .definition(slot)
+            .into_iter()
+            .flat_map(Op::operands)
+            .chain(0..2)
+            .map(move |operand| (slot, operand))
     });
-    let bypasses = slots.rev().flat_map(move |slot| {
-        let operands = program.definition(slot).into_iter().flat_map(Op::operands);
-        operands.chain(0..2).filter_map(move |operand| {
-            let new = |old| if old == slot { operand } else { old };
-            let rewired = ops(program).iter().map(|op| op.with_slots(new)).collect();
-            let whole = Program::from_ops(
-                program.inputs(),
-                true,
-                rewired,
-                outputs.iter().map(|&output| new(output)).collect(),
-            )?;
+    let bypasses = replacements.filter_map(move |(slot, operand)| {
+        let new = |old| if old == slot { operand } else { old };
+        let rewired = ops(program).iter().map(|op| op.with_slots(new)).collect();
+        let roots = only_pair.as_deref().unwrap_or(outputs).iter().map(|&root| new(root)).collect();
+        let whole = Program::from_ops(program.inputs(), true, rewired, roots)?;
+        if only_pair.is_some() {
+            comparison(&whole, whole.outputs())
+        } else {
             Some(whole.cone(whole.outputs()))
-        })
+        }
     });
     let size = |program: &Program| program.steps().len() + program.outputs().len();
     halves
@@ -119,7 +127,9 @@ pub(super) fn smaller(program: &Program) -> impl Iterator<Item = Program> {
         .filter(move |candidate| size(candidate) < size(program))
 }
 
-pub(super) fn to_trace(program: &Program) -> Trace {
+/// `answers` are stated for the comparisons, as far as they go.
+pub(super) fn to_trace(program: &Program, answers: &[bool]) -> Trace {
+    let mut answers = answers.iter().copied();
     let mut trace = Trace::new("conformance");
     trace.pair_state_variables();
     let mut signals: Vec<Signal> =
@@ -142,8 +152,8 @@ pub(super) fn to_trace(program: &Program) -> Trace {
                 at(f),
                 trace.register_map(&pairs.iter().map(|&(x, g)| (at(x), at(g))).collect::<Vec<_>>()),
             )),
-            Op::AreEqual(f, g, expected) => {
-                trace.are_equal(at(f), at(g), expected);
+            Op::AreEqual(f, g, _) => {
+                trace.are_equal(at(f), at(g), answers.next());
                 None
             }
             _ => {

@@ -5,7 +5,7 @@ mod cases;
 use bddlab_results::Outcome;
 use bddlab_traces::{Family, Op, Program, Trace};
 
-use crate::{Config, Harness, Job, Limits, Result, Workload};
+use crate::{Config, Harness, Job, Limits, Measurement, Result, Workload};
 
 /// The most runs spent on making one fault smaller.
 const MOST_ATTEMPTS: usize = 300;
@@ -108,25 +108,26 @@ impl Tester<'_> {
                 let Some(found) = smaller else { break };
                 (note, program) = found;
             }
-            let witness =
-                (outcome != Outcome::Unsupported).then(|| (cases::to_trace(&program), order));
+            let witness = (outcome != Outcome::Unsupported).then(|| {
+                let answers = self.measure(&program, &order, &self.reference).equalities;
+                (cases::to_trace(&program, &answers), order)
+            });
             return Check { group, outcome, note, witness };
         }
         Check { group, outcome: Outcome::Ok, note: String::new(), witness: None }
     }
 
+    fn measure(&self, program: &Program, order: &[u32], config: &Config) -> Measurement {
+        let workload = Workload::new("conformance", cases::to_trace(program, &[]));
+        let job = Job::in_order(&workload, config, order.to_vec(), self.limits);
+        self.harness.measure(&Job { isolate: false, ..job })
+    }
+
     /// How the engine fails on a program, if it does.
     fn fault(&self, program: &Program, order: &[u32]) -> Option<(Outcome, String)> {
-        let workload = Workload::new("conformance", cases::to_trace(program));
-        let measure = |config, isolate| {
-            self.harness.measure(&Job {
-                isolate,
-                ..Job::in_order(&workload, config, order.to_vec(), self.limits)
-            })
-        };
-        let right = Some(measure(&self.reference, false))
+        let right = Some(self.measure(program, order, &self.reference))
             .filter(|right| right.run.outcome == Outcome::Ok)?;
-        let found = measure(self.config, true);
+        let found = self.measure(program, order, self.config);
         let wrong = |note: String| Some((Outcome::Wrong, note));
         match (&found.run.fingerprint, &right.run.fingerprint) {
             _ if found.run.outcome != Outcome::Ok => Some((found.run.outcome, found.run.note)),

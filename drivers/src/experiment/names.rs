@@ -40,7 +40,7 @@ pub(super) fn expand_traces(
 }
 
 /// What comes before a range, its two ends, and what follows.
-fn range(pattern: &str) -> Option<(&str, u32, u32, &str)> {
+pub(super) fn range(pattern: &str) -> Option<(&str, u32, u32, &str)> {
     let (before, after) = pattern.rsplit_once("..")?;
     let (stem, rest) = (
         before.trim_end_matches(|c: char| c.is_ascii_digit()),

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use bddlab_results::{Layout, TableLayout};
+use bddlab_traces::Family;
 
-use super::names::{expand_traces, variants};
+use super::names::{expand_traces, range, variants};
 use super::{Experiment, TableSpec};
 use crate::{Config, Error, Origin, Result};
 
@@ -197,6 +198,18 @@ impl Plan {
             .map(|&(trace, config)| (self.traces[trace].0.as_str(), &self.configs[config]))
     }
 
+    /// Whether the number in a trace's name is a size: it is built in, or was named by a range.
+    pub(super) fn has_size(&self, name: &str) -> bool {
+        let patterns = std::iter::once(&self.experiment.main)
+            .chain(&self.experiment.tables)
+            .flat_map(|table| &table.traces);
+        let is_built_in = Family::of(name.rsplit('/').next().unwrap_or(name)).is_some();
+        is_built_in
+            || patterns
+                .filter_map(|pattern| range(pattern))
+                .any(|(stem, ..)| name.starts_with(stem))
+    }
+
     /// How many rounds there are.
     pub fn repeats(&self) -> u32 {
         self.experiment.repeats.unwrap_or(10)
@@ -217,16 +230,22 @@ impl Plan {
         self.left_out.iter().map(String::as_str)
     }
 
-    /// A hash of what was asked for. It does not cover the contents of any file.
+    /// A hash of what was asked for, and of the files that external engines' commands name.
     pub fn signature(&self) -> String {
         let configs: Vec<_> = self
             .configs
             .iter()
             .map(|config| (config.name(), config.engine(), &config.changes, &config.command))
             .collect();
+        let words = self.configs.iter().flat_map(|config| config.command.iter().flatten());
+        let files = words
+            .filter(|word| std::path::Path::new(word).is_file())
+            .filter_map(|word| std::fs::read(word).ok());
+        let engines: Vec<String> = files.map(|bytes| crate::sha256(&bytes)).collect();
         let limits = (self.repeats(), self.time_limit(), self.experiment.memory_limit);
         crate::sha256(
-            format!("{:?}", (&self.layout.traces, configs, &self.cells, limits)).as_bytes(),
+            format!("{:?}", (&self.layout.traces, configs, engines, &self.cells, limits))
+                .as_bytes(),
         )[..16]
             .to_owned()
     }

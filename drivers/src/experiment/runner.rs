@@ -10,7 +10,9 @@ use bddlab_results::{Build, Folder, Outcome, Provenance, Run, Verified, Writer};
 use super::Plan;
 use super::schedule::{Experience, Task};
 use crate::config::Kind;
-use crate::{Config, Error, Harness, Job, Limits, Result, Workload, check_fingerprint, system};
+use crate::{
+    Config, Error, Harness, Job, Limits, Measurement, Result, Workload, check_fingerprint, system,
+};
 
 /// What a runner reports while it works.
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +29,8 @@ pub enum Event<'a> {
 struct Loaded {
     workload: Workload,
     known: OnceLock<Option<String>>,
+    /// A reference run's answer to each comparison.
+    equalities: OnceLock<Option<Vec<bool>>>,
     /// By the value of the `order` axis.
     orders: HashMap<String, Vec<u32>>,
 }
@@ -95,7 +99,10 @@ impl<'a> Runner<'a> {
                     );
                 }
             }
-            traces.insert(position, Loaded { workload, known: OnceLock::new(), orders });
+            traces.insert(
+                position,
+                Loaded { workload, known: OnceLock::new(), equalities: OnceLock::new(), orders },
+            );
         }
         Ok(Self {
             plan,
@@ -186,14 +193,24 @@ impl<'a> Runner<'a> {
     ) -> Run {
         let trace = &self.traces[&trace];
         let mut run = self.harness.blank(&trace.workload, config, self.limits);
+        let family = (run.family.take(), run.size.take());
+        let family = if self.plan.has_size(&run.trace) { family } else { (None, None) };
+        (run.family, run.size) = family.clone();
         let foregone = locked(experience).foregone(&run);
         if let Some(foregone) = foregone {
             (run.outcome, run.note) = foregone;
         } else {
-            run = self.harness.measure(&self.job(trace, config)).run;
+            let mut measured = self.harness.measure(&self.job(trace, config));
+            if measured.run.outcome == Outcome::Ok && trace.workload.has_unstated_comparisons() {
+                let reference = || Some(self.reference(trace, config)?.equalities);
+                if let Some(right) = trace.equalities.get_or_init(reference) {
+                    measured.check_equalities(right, &trace.workload);
+                }
+            }
+            run = measured.run;
             self.verify(&mut run, trace, config, experience);
         }
-        (run.repeat, run.jobs) = (round, self.jobs as u32);
+        (run.repeat, run.jobs, (run.family, run.size)) = (round, self.jobs as u32, family);
         locked(experience).learn(&run);
         run
     }
@@ -208,7 +225,21 @@ impl<'a> Runner<'a> {
         )
     }
 
-    /// Without a known answer, an untimed run on another engine of ours is the reference. If that
+    /// An untimed run on another engine of ours, if that finishes.
+    fn reference(&self, trace: &Loaded, config: &Config) -> Option<Measurement> {
+        let mut other =
+            Config::of(if config.kind == Kind::Sweep { Kind::Classic } else { Kind::Sweep });
+        other.changes = config
+            .changes
+            .clone()
+            .into_iter()
+            .filter(|(axis, _)| ["order", "reorder"].contains(axis))
+            .collect();
+        Some(self.harness.measure(&self.job(trace, &other)))
+            .filter(|measured| measured.run.outcome == Outcome::Ok)
+    }
+
+    /// Without a known answer, another engine's run is the reference. If that
     /// does not finish, the trace's first result is the reference for the later ones.
     fn verify(
         &self,
@@ -230,16 +261,7 @@ impl<'a> Runner<'a> {
         }
         let earlier = locked(experience).references.get(&run.checksum).cloned();
         let reference = earlier.or_else(|| {
-            let mut other =
-                Config::of(if config.kind == Kind::Sweep { Kind::Classic } else { Kind::Sweep });
-            other.changes = config
-                .changes
-                .clone()
-                .into_iter()
-                .filter(|(axis, _)| ["order", "reorder"].contains(axis))
-                .collect();
-            let reference = Some(self.harness.measure(&self.job(trace, &other)).run)
-                .filter(|run| run.outcome == Outcome::Ok)?;
+            let reference = self.reference(trace, config)?.run;
             let reference = (reference.fingerprint?, reference.config);
             Some(
                 locked(experience)

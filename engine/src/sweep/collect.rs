@@ -60,7 +60,7 @@ impl Sweep {
         for floor in &mut floors {
             let level = floor.level as usize;
             let held: usize = self.tables.iter().map(|t| t.shelves[level].nodes as usize).sum();
-            let made = held - self.survivors_by_level[level] as usize;
+            let made = held.saturating_sub(self.survivors_by_level[level] as usize);
             floor.expected = floor.survivors + (made as f64 * scale.min(2.0)) as usize;
             self.survivors_by_level[level] = floor.survivors as u32;
         }

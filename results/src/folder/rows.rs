@@ -51,8 +51,17 @@ const AFTER_COUNTERS: [&str; 14] = [
     "note",
     "verified",
 ];
-pub(super) const REQUIRED: [&str; 7] =
-    ["trace", "config", "repeat", "outcome", "seconds", "checksum", "verified"];
+pub(super) const REQUIRED: [&str; 9] = [
+    "trace",
+    "config",
+    "repeat",
+    "outcome",
+    "seconds",
+    "peak_bytes",
+    "fingerprint",
+    "checksum",
+    "verified",
+];
 pub(super) const SERIES: [&str; 5] = ["trace", "config", "operation", "live_nodes", "reorderings"];
 
 pub(super) fn header() -> Vec<u8> {
@@ -124,7 +133,7 @@ pub(super) fn of_run(run: &Run) -> Vec<u8> {
 }
 
 fn digest(row: &Row, column: &str) -> Result<Option<String>, String> {
-    match row.text(column).trim() {
+    match row.text(column) {
         "" => Ok(None),
         digits if digits.len() == 16 && digits.bytes().all(|digit| digit.is_ascii_hexdigit()) => {
             Ok(Some(digits.to_lowercase()))
@@ -136,7 +145,7 @@ fn digest(row: &Row, column: &str) -> Result<Option<String>, String> {
 }
 
 fn word<T: Copy + ToString>(row: &Row, column: &str, all: &[T]) -> Result<T, String> {
-    let cell = row.text(column).trim();
+    let cell = row.text(column);
     let known = all.iter().copied().find(|value| value.to_string().eq_ignore_ascii_case(cell));
     known.ok_or_else(|| format!("`{cell}` is not a value of the column `{column}`"))
 }

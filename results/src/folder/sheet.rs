@@ -8,7 +8,7 @@ use csv::StringRecord;
 
 use crate::{Error, Result};
 
-const LOOKS_LIKE_A_FORMULA: [char; 7] = ['=', '+', '-', '@', '\t', '\r', '\''];
+const LOOKS_LIKE_A_FORMULA: [char; 8] = ['=', '+', '-', '@', '\t', '\r', '\'', ' '];
 
 /// Text for a CSV cell, with an apostrophe in front if a spreadsheet would take it for a formula.
 pub fn as_text(text: &str) -> String {
@@ -36,7 +36,7 @@ impl Row<'_> {
     }
 
     pub fn whole<T: FromStr>(&self, column: &str) -> Result<Option<T>, String> {
-        let cell = self.text(column).trim();
+        let cell = self.text(column);
         let fault = |_| {
             format!(
                 "`{cell}` in the column `{column}` is not a whole number; a spreadsheet may have rounded it"
@@ -46,7 +46,7 @@ impl Row<'_> {
     }
 
     pub fn decimal(&self, column: &str) -> Result<Option<f64>, String> {
-        let cell = self.text(column).trim();
+        let cell = self.text(column);
         let number = if self.has_decimal_commas {
             cell.replacen(',', ".", 1).parse()
         } else {
@@ -75,7 +75,7 @@ fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     }
 }
 
-/// Parses every row that is not empty. A faulty last row without a line end was torn by a crash:
+/// Parses every row that is not empty. A last row that ends too soon, without a line end, was torn:
 /// it is dropped, and the second result says so.
 pub(super) fn read<T>(
     path: &Path,
@@ -96,6 +96,7 @@ pub(super) fn read<T>(
         .delimiter(delimiter)
         .has_headers(false)
         .flexible(true)
+        .trim(csv::Trim::Fields)
         .from_reader(body.as_bytes());
 
     let (mut rows, mut record, mut columns, mut width) =
@@ -110,11 +111,15 @@ pub(super) fn read<T>(
             line: Some(body[..end].lines().count() as u64),
             cause,
         };
-        if record.iter().all(|cell| cell.trim().is_empty()) {
+        if record.iter().all(|cell| cell.is_empty()) {
             continue;
         }
         if columns.is_empty() {
-            columns = record.iter().map(|name| name.trim().to_lowercase()).zip(0..).collect();
+            columns = record
+                .iter()
+                .map(|name| name.to_lowercase().replace([' ', '-'], "_"))
+                .zip(0..)
+                .collect();
             width = required.iter().try_fold(0, |width, name| match columns.get(*name) {
                 Some(&position) => Ok(width.max(position + 1)),
                 None => Err(fault(format!("the column `{name}` is missing"))),
@@ -127,9 +132,13 @@ pub(super) fn read<T>(
         } else {
             parse(&row)
         };
+        let is_cut = |cause: &str| {
+            record.len() < width
+                || required.last().is_some_and(|last| cause.contains(&format!("`{last}`")))
+        };
         match parsed {
             Ok(parsed) => rows.push(parsed),
-            Err(_) if end == body.len() => return Ok((rows, true)),
+            Err(cause) if end == body.len() && is_cut(&cause) => return Ok((rows, true)),
             Err(cause) => return Err(fault(cause)),
         }
     }

@@ -30,6 +30,7 @@ fn rows_survive_being_saved_by_a_spreadsheet() {
     for saved in [
         text.clone(),
         text.trim_end().into(),
+        text.replace(',', ", ").replace("peak_bytes", "Peak Bytes"),
         format!("\u{feff}{german}"),
         format!("sep=;\r\n{german}"),
     ] {
@@ -38,6 +39,9 @@ fn rows_survive_being_saved_by_a_spreadsheet() {
     }
     fs::write(&file, text.replace("00000000000012e4", "1.20E+05")).unwrap();
     let error = Folder::read(path).unwrap_err().to_string();
+    let (all_but_last, last) = text.trim_end().rsplit_once('\n').unwrap();
+    fs::write(&file, format!("{all_but_last}\n{}", last.replace("0.125", "fast"))).unwrap();
+    assert!(Folder::read(path).is_err(), "a whole last row is never taken for a torn one");
     assert!(error.contains("runs.csv:2:") && error.contains("into a number"), "{error}");
 }
 

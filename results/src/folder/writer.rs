@@ -34,7 +34,7 @@ impl Writer {
         let folder = Folder::read(path)?;
         let stored = &folder.provenance;
         for (differs, what) in [
-            (stored.experiment != provenance.experiment, "experiment"),
+            (stored.experiment != provenance.experiment, "experiment, trace or engine"),
             (stored.build.digest != provenance.build.digest, "build of bddlab"),
         ] {
             if differs {

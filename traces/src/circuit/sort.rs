@@ -1,5 +1,7 @@
 //! From a netlist to a circuit: find what is live, check it, and put gates after their operands.
 
+use rustc_hash::FxHashSet;
+
 use super::netlist::{Defect, Logic, Net, Netlist};
 use super::{Circuit, Latch};
 use crate::{MAX_INPUTS, Operation, Signal, Trace};
@@ -85,31 +87,30 @@ impl Netlist {
     }
 
     /// The inputs that clock flip-flops, directly or through buffers and inverters.
-    fn clocks(&mut self) -> Result<rustc_hash::FxHashSet<Net>, Defect> {
-        let (mut clocks, mut seen) =
-            <(rustc_hash::FxHashSet<_>, rustc_hash::FxHashSet<_>)>::default();
+    fn clocks(&mut self) -> Result<FxHashSet<Net>, Defect> {
+        let (mut edges, mut seen) = (FxHashSet::default(), FxHashSet::default());
         for (mut net, line) in self.flip_flops.iter().filter_map(|f| Some((f.clock?, f.line))) {
-            while seen.insert(net) {
+            let mut falls = false;
+            while seen.insert((net, falls)) {
                 match self.drivers[net.0].as_ref().map(|driver| (driver.logic, &*driver.operands)) {
-                    Some((Logic::Input, _)) => drop(clocks.insert(net)),
-                    Some((_, &[source])) => net = source,
+                    Some((Logic::Input, _)) => edges.extend([(net, falls)]),
+                    Some((logic, &[source])) => {
+                        (net, falls) = (source, falls != (logic == Logic::Not))
+                    }
                     _ => {
-                        let cause = format!(
-                            "the clock {} is not an input; derived clocks are not supported",
-                            self.shown(net)
-                        );
-                        return Err(Defect { line, cause });
+                        let cause = "this flip-flop's clock is not an input; derived clocks are not supported";
+                        return Err(Defect { line, cause: cause.into() });
                     }
                 }
             }
         }
-        if clocks.len() > 1 {
+        if edges.len() > 1 {
             self.warnings.push(format!(
-                "all flip-flops step together, although there are {} clocks",
-                clocks.len()
+                "all flip-flops step together, although they use {} different clock edges",
+                edges.len()
             ));
         }
-        Ok(clocks)
+        Ok(edges.into_iter().map(|(clock, _)| clock).collect())
     }
 
     /// Defines a net, after whatever it needs.

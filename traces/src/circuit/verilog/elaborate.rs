@@ -100,8 +100,16 @@ impl<'a> Scope<'a> {
                     indices.map(|index| self.netlist.fresh(&format!("{name}[{index}]"))).collect()
                 }
             };
-            self.vectors
-                .insert(name, Vector { range: bounds.unwrap_or([bits.len() as i64 - 1, 0]), bits });
+            let is_signed = keyword.contains("param")
+                && bounds.is_none()
+                && value.as_ref().is_some_and(|value| self.is_signed(value));
+            if is_signed {
+                self.refuse_negative(&bits)?;
+            }
+            self.vectors.insert(
+                name,
+                Vector { is_signed, range: bounds.unwrap_or([bits.len() as i64 - 1, 0]), bits },
+            );
         }
         let mut ports = Vec::new();
         for &name in &source.ports {
@@ -261,7 +269,11 @@ impl<'a> Scope<'a> {
     }
 
     /// An edge that an `if` of the block tests is a reset. The one that is left is the clock.
-    fn flip_flops(&mut self, triggers: &[Expression<'a>], action: &Action<'a>) -> Parsed<()> {
+    fn flip_flops(
+        &mut self,
+        triggers: &[(Expression<'a>, bool)],
+        action: &Action<'a>,
+    ) -> Parsed<()> {
         fn tests(action: &Action, trigger: &Expression) -> bool {
             fn mentions(condition: &Expression, trigger: &Expression) -> bool {
                 match (condition, trigger) {
@@ -280,8 +292,9 @@ impl<'a> Scope<'a> {
                 }
             }
         }
-        let clock = triggers.iter().find(|trigger| !tests(action, trigger)).unwrap_or(&triggers[0]);
-        let clock = self.truth(clock)?;
+        let (clock, rises) =
+            triggers.iter().find(|trigger| !tests(action, &trigger.0)).unwrap_or(&triggers[0]);
+        let clock = self.truth(clock).map(|clock| self.netlist.literal(clock, *rises))?;
         let warning = "asynchronous resets are taken to act at the next clock edge".to_owned();
         if triggers.len() > 1 && !self.netlist.warnings.contains(&warning) {
             self.netlist.warnings.push(warning);

@@ -26,9 +26,11 @@ const UNARY: [&str; 11] = ["~", "!", "-", "+", "&", "|", "^", "~&", "~|", "~^", 
 
 /// A chain of operators of one precedence is a list, so that its length does not count as depth.
 pub(super) enum Expression<'a> {
+    /// A plain decimal number is signed.
     Number {
         value: BigUint,
         width: usize,
+        is_signed: bool,
     },
     /// A name, with no index, one index, or the two ends of a part.
     Name(&'a str, Vec<Expression<'a>>),
@@ -119,8 +121,11 @@ fn number<'a>(scanner: &mut Scanner<'a>) -> Parsed<Expression<'a>> {
         (true, _) => (None, first),
         (false, true) => (Some(first), scanner.advance()?),
         (false, false) => {
-            return digits(first, 10)
-                .map(|value| Expression::Number { width: 32.max(value.bits() as usize), value });
+            return digits(first, 10).map(|value| Expression::Number {
+                width: 32.max(value.bits() as usize + 1),
+                value,
+                is_signed: true,
+            });
         }
     };
     let radix = match based.as_bytes().get(1).map(u8::to_ascii_lowercase) {
@@ -143,5 +148,6 @@ fn number<'a>(scanner: &mut Scanner<'a>) -> Parsed<Expression<'a>> {
     Ok(Expression::Number {
         value: digits(written, radix)? % (BigUint::from(1_u8) << width),
         width,
+        is_signed: false,
     })
 }

@@ -13,6 +13,8 @@ use crate::{Gate, ParseError, Text};
 pub(super) struct Vector {
     pub bits: Vec<Net>,
     pub range: [i64; 2],
+    /// Only a parameter can be.
+    pub is_signed: bool,
 }
 
 /// One module's names, and the gates made for it so far.
@@ -71,26 +73,51 @@ impl<'a> Scope<'a> {
             }),
         };
         let value = value.and_then(|value| u32::try_from(value).ok());
-        value
-            .map(|value| i64::from(value as i32))
-            .ok_or_else(|| self.error("expected a constant of at most 32 bits"))
+        value.map(|value| i64::from(value as i32)).ok_or_else(|| {
+            self.error("expected a constant of at most 32 bits")
+                .with_help("an index can be a signal only to read one bit of a vector [N:0]")
+        })
+    }
+
+    pub fn is_signed(&self, expression: &Expression<'a>) -> bool {
+        match expression {
+            Expression::Number { is_signed, .. } => *is_signed,
+            Expression::Name(name, indices) => {
+                indices.is_empty() && self.vectors.get(name).is_some_and(|vector| vector.is_signed)
+            }
+            Expression::Unary(operator, inner) => {
+                ["~", "-", "+"].contains(operator) && self.is_signed(inner)
+            }
+            Expression::Chain(first, rest) => {
+                let keeps_sign = |(operator, next): &(&str, _)| {
+                    is_shift(operator) || !gives_one_bit(operator) && self.is_signed(next)
+                };
+                self.is_signed(first) && rest.iter().all(keeps_sign)
+            }
+            Expression::Choice(parts) => self.is_signed(&parts[1]) && self.is_signed(&parts[2]),
+            Expression::Joined(..) => false,
+        }
+    }
+
+    /// A signed value that is not negative behaves like an unsigned one, and no other is supported.
+    pub fn refuse_negative(&self, bits: &[Net]) -> Parsed<()> {
+        match bits.last().and_then(|&sign| self.netlist.as_constant(sign)) {
+            Some(false) => Ok(()),
+            _ => Err(self
+                .error("a negative number is not supported here")
+                .with_help("give the numbers a width, as in 8'hff")),
+        }
     }
 
     /// A name that was never declared is a single wire.
     fn vector(&mut self, name: &'a str) -> &Vector {
-        let implicit = || Vector { bits: vec![self.netlist.fresh(name)], range: [0, 0] };
+        let implicit =
+            || Vector { bits: vec![self.netlist.fresh(name)], range: [0, 0], is_signed: false };
         self.vectors.entry(name).or_insert_with(implicit)
     }
 
     fn select(&mut self, name: &'a str, indices: &[Expression<'a>]) -> Parsed<Vec<Net>> {
         let [left, right] = self.vector(name).range;
-        if let ([index @ Expression::Name(..)], 0) = (indices, right) {
-            let (amount, bits) = (self.natural(index)?, self.vector(name).bits.clone());
-            if amount.iter().any(|&bit| self.netlist.as_constant(bit).is_none()) {
-                let shifted = self.netlist.shift_right(&bits, &amount);
-                return Ok(vec![self.placed(shifted)?[0]]);
-            }
-        }
         let mut positions = Vec::new();
         for index in indices {
             let index = self.integer(index)?;
@@ -106,6 +133,25 @@ impl<'a> Scope<'a> {
             [high, low] if high >= low => Ok(bits[low..=high].to_vec()),
             _ => Err(self.text.error_at(name, format!("this part of `{name}` runs the wrong way"))),
         }
+    }
+
+    /// Like `select`, but one index may be a signal.
+    fn read(&mut self, name: &'a str, indices: &[Expression<'a>]) -> Parsed<Vec<Net>> {
+        if let ([index], [_, 0]) = (indices, self.vector(name).range)
+            && !matches!(index, Expression::Number { .. })
+        {
+            let (amount, bits) = (self.natural(index)?, self.vector(name).bits.clone());
+            let position = amount.iter().rev().try_fold(0_usize, |position, &bit| {
+                Some(position.saturating_mul(2) | usize::from(self.netlist.as_constant(bit)?))
+            });
+            let Some(position) = position else {
+                let shifted = self.netlist.shift_right(&bits, &amount);
+                return Ok(vec![self.placed(shifted)?[0]]);
+            };
+            let missing = || self.text.error_at(name, format!("`{name}` has no bit {position}"));
+            return Ok(vec![*bits.get(position).ok_or_else(missing)?]);
+        }
+        self.select(name, indices)
     }
 
     /// The nets that an expression names, for driving them.
@@ -197,7 +243,7 @@ impl<'a> Scope<'a> {
             Expression::Number { value, .. } => {
                 (0..width as u64).map(|bit| self.netlist.constant(value.bit(bit))).collect()
             }
-            Expression::Name(name, indices) => self.select(name, indices)?,
+            Expression::Name(name, indices) => self.read(name, indices)?,
             Expression::Unary(operator @ ("~" | "-" | "+"), inner) => {
                 let bits = self.at_width(inner, width)?;
                 if *operator == "~" {
@@ -253,6 +299,15 @@ impl<'a> Scope<'a> {
                     self.at_width(next, common)?
                 }
             };
+            if *operator == ">>>" && self.is_signed(first) {
+                self.refuse_negative(&left)?;
+            }
+            if ["<", "<=", ">", ">="].contains(operator)
+                && self.is_signed(first)
+                && self.is_signed(next)
+            {
+                self.refuse_negative(&left).and_then(|()| self.refuse_negative(&right))?;
+            }
             left = self.binary(operator, &left, &right)?;
         }
         Ok(left)

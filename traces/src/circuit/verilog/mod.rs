@@ -41,8 +41,8 @@ pub(crate) fn read(text: &Text, name: &str) -> Parsed<Circuit> {
     let mut flat = flatten(modules, by_name[top]).map_err(|defect| defect.in_text(text))?;
     if tops.len() > 1 {
         flat.warnings.push(format!(
-            "`{top}` is taken as the top module; {} others are not used",
-            tops.len() - 1
+            "`{top}` is taken as the top module, of {} that no other contains",
+            tops.len()
         ));
     }
     flat.finish().map_err(|defect| defect.in_text(text))

@@ -50,8 +50,8 @@ pub(super) enum Item<'a> {
         label: &'a str,
         connections: Vec<(Option<&'a str>, Option<Expression<'a>>)>,
     },
-    /// The signals whose edges trigger the block, and the block.
-    Always(Vec<Expression<'a>>, Action<'a>),
+    /// The signals that trigger the block, each with whether it does so on rising, and the block.
+    Always(Vec<(Expression<'a>, bool)>, Action<'a>),
     Initial(Action<'a>),
 }
 
@@ -135,8 +135,10 @@ fn declarations<'a>(
     scanner.list(close, |scanner| {
         if DECLARATIONS.contains(&scanner.peek()) {
             (keyword, range) = (scanner.advance()?, None);
-            is_register = keyword == "reg" || scanner.accept("reg")?;
-            let _ = scanner.accept("wire")? || scanner.accept("logic")?;
+            is_register = ["reg", "logic"].contains(&keyword)
+                || scanner.accept("reg")?
+                || scanner.accept("logic")?;
+            scanner.accept("wire")?;
             if scanner.accept("[")? {
                 let left = expression(scanner)?;
                 scanner.expect(":")?;
@@ -202,11 +204,12 @@ fn instances<'a>(scanner: &mut Scanner<'a>, items: &mut Vec<(Item<'a>, u32)>) ->
     Ok(())
 }
 
-fn triggers<'a>(scanner: &mut Scanner<'a>) -> Parsed<Vec<Expression<'a>>> {
+fn triggers<'a>(scanner: &mut Scanner<'a>) -> Parsed<Vec<(Expression<'a>, bool)>> {
     let mut triggers = Vec::new();
     let mut goes_on = scanner.accept("@")? && scanner.accept("(")?;
-    while goes_on && (scanner.accept("posedge")? || scanner.accept("negedge")?) {
-        triggers.push(operand(scanner)?);
+    while goes_on && ["posedge", "negedge"].contains(&scanner.peek()) {
+        let rises = scanner.advance()? == "posedge";
+        triggers.push((operand(scanner)?, rises));
         goes_on = scanner.accept("or")? || scanner.accept(",")?;
     }
     if triggers.is_empty() || goes_on {
