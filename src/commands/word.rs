@@ -15,7 +15,7 @@ const MOST_DRAWN: u64 = 2000;
 
 /// Build the word-level diagram of a circuit's output, or prove an equation over its words
 ///
-/// Words come from port names such as a0 and a[0]. An equation has +, -, *, <<, >> and constants,
+/// Words come from port names such as `a0` and `a[0]`. An equation has +, -, *, <<, >> and constants,
 /// over exact integers.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
