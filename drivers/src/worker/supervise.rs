@@ -93,11 +93,11 @@ fn wait(
     for tick in 1_u32.. {
         let is_timed = live.is_timed.load(Ordering::Relaxed);
         if let Ok(answer) = answers.recv_timeout(TICK) {
-            let Some(mut report) = answer? else { break };
-            // A profiler round the engine writes its results when the engine ends.
-            if request.config.command.is_some() {
+            // An engine may have last words to say, and a profiler round it writes its results at the end.
+            if request.config.command.is_some() || !matches!(answer, Ok(Some(_))) {
                 process.wait_briefly();
             }
+            let Some(mut report) = answer? else { return Ok(None) };
             report.timing.peak_bytes = report.timing.peak_bytes.or((peak > 0).then_some(peak));
             return Ok(Some(report));
         }
@@ -118,11 +118,9 @@ fn wait(
         // A stray child can hold the pipe open after the engine has gone.
         ended = ended.or_else(|| process.child.try_wait().ok().flatten().map(|_| tick));
         if ended.is_some_and(|ended| tick > ended + 50) {
-            return Ok(None);
+            break;
         }
     }
-    // Its exit status follows the end of its output by a moment.
-    process.wait_briefly();
     Ok(None)
 }
 
