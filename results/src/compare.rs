@@ -272,7 +272,7 @@ impl Judge {
         false_alarms: f64,
     ) -> Option<Finding> {
         let [before, after] =
-            [old, new].map(|cell| cell.logs(measure).into_values().collect::<Vec<_>>());
+            [old, new].map(|cell| cell.logs(measure).values().copied().collect::<Vec<_>>());
         let is_steady = |logs: &[f64]| logs.iter().all(|log| *log == logs[0]);
         let estimate = match measure {
             Measure::Counter(_) if is_steady(&before) && is_steady(&after) => {

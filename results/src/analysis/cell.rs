@@ -1,6 +1,7 @@
 //! All runs of one trace on one configuration.
 
 use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::statistics::{mean, median};
 use crate::{Estimate, Outcome, Run};
@@ -49,9 +50,18 @@ pub enum Ratio {
 #[derive(Clone, Debug)]
 pub struct Cell<'a> {
     pub(crate) runs: Vec<&'a Run>,
+    /// By measure. A report asks for each many times, and the runs lie far apart in memory.
+    logs: Arc<Mutex<BTreeMap<String, Logs>>>,
 }
 
+/// A measure's logarithm by round.
+type Logs = Arc<BTreeMap<u32, f64>>;
+
 impl<'a> Cell<'a> {
+    pub(super) fn empty() -> Self {
+        Self { runs: Vec::new(), logs: Arc::default() }
+    }
+
     /// The runs.
     pub fn runs(&self) -> &[&'a Run] {
         &self.runs
@@ -77,20 +87,24 @@ impl<'a> Cell<'a> {
     }
 
     /// The logarithm of the measure in each round; nothing unless the cell is solved.
-    pub(crate) fn logs(&self, measure: Measure) -> BTreeMap<u32, f64> {
-        let is_solved = self.is_solved();
-        let finished = self.runs.iter().filter(|run| is_solved && run.outcome == Outcome::Ok);
-        finished.filter_map(|run| Some((run.repeat, measure.of(run)?.ln()))).collect()
+    pub(crate) fn logs(&self, measure: Measure) -> Logs {
+        let gather = || {
+            let is_solved = self.is_solved();
+            let finished = self.runs.iter().filter(|run| is_solved && run.outcome == Outcome::Ok);
+            Arc::new(finished.filter_map(|run| Some((run.repeat, measure.of(run)?.ln()))).collect())
+        };
+        let mut known = self.logs.lock().unwrap_or_else(PoisonError::into_inner);
+        known.entry(format!("{measure:?}")).or_insert_with(gather).clone()
     }
 
     /// The geometric mean over the rounds, if the cell is solved.
     pub fn mean(&self, measure: Measure) -> Option<f64> {
-        let logs: Vec<f64> = self.logs(measure).into_values().collect();
+        let logs: Vec<f64> = self.logs(measure).values().copied().collect();
         (!logs.is_empty()).then(|| mean(&logs).exp())
     }
 
     pub(crate) fn median(&self, measure: Measure) -> Option<f64> {
-        median(self.logs(measure).into_values().collect()).map(f64::exp)
+        median(self.logs(measure).values().copied().collect()).map(f64::exp)
     }
 
     /// The limit on this measure, if the cell reached it.
@@ -109,10 +123,7 @@ impl<'a> Cell<'a> {
     /// The log-ratio to `baseline` in each round that both have.
     pub(crate) fn paired_logs(&self, baseline: &Self, measure: Measure) -> Vec<f64> {
         let below = baseline.logs(measure);
-        self.logs(measure)
-            .into_iter()
-            .filter_map(|(round, log)| Some(log - below.get(&round)?))
-            .collect()
+        self.logs(measure).iter().filter_map(|(round, log)| Some(log - below.get(round)?)).collect()
     }
 
     /// This cell's measure over the baseline's, paired by round.

@@ -40,7 +40,7 @@ impl<'a> Matrix<'a> {
         let mut cells: HashMap<_, HashMap<_, Cell>> = HashMap::new();
         for run in runs {
             let row = cells.entry(run.trace.as_str()).or_default();
-            row.entry(run.config.as_str()).or_insert(Cell { runs: Vec::new() }).runs.push(run);
+            row.entry(run.config.as_str()).or_insert_with(Cell::empty).runs.push(run);
         }
         let (traces, configs) =
             (runs.iter().map(|run| &run.trace), runs.iter().map(|run| &run.config));

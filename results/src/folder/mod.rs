@@ -6,6 +6,7 @@ mod sheet;
 mod versioned;
 mod writer;
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
@@ -83,7 +84,10 @@ impl Folder {
     ///
     /// Rounds are numbered apart, since runs of different sittings are no pairs. A name that means
     /// something else in a later folder gets that folder's number.
-    pub fn merge(folders: &[Self]) -> (Vec<Run>, Layout) {
+    pub fn merge(folders: &[Self]) -> (Cow<'_, [Run]>, Layout) {
+        if let [only] = folders {
+            return (Cow::Borrowed(&only.runs), only.provenance.layout.clone());
+        }
         let (mut runs, mut layout, mut rounds) = (Vec::new(), Layout::default(), 0_u32);
         let (mut traces, mut configs) = (HashMap::new(), HashMap::new());
         for (folder, number) in folders.iter().zip(1..) {
@@ -137,7 +141,7 @@ impl Folder {
             }
             layout.sizes |= own.sizes;
         }
-        (runs, layout)
+        (Cow::Owned(runs), layout)
     }
 }
 

@@ -84,7 +84,8 @@ fn merged_folders_share_no_round_and_no_ambiguous_name() {
     let first = Folder::read(folder_of_two_runs().path()).unwrap();
     let mut second = first.clone();
     second.runs.iter_mut().for_each(|run| run.settings.clear());
-    let (runs, _) = Folder::merge(&[first, second]);
+    let folders = [first, second];
+    let (runs, _) = Folder::merge(&folders);
     let keys: Vec<_> = runs.iter().map(|run| (run.config.as_str(), run.repeat)).collect();
     assert_eq!(keys, [("a+b=c", 1), ("a+b=c", 2), ("a+b=c (2)", 3), ("a+b=c (2)", 4)]);
 }
