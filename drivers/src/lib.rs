@@ -23,6 +23,8 @@ mod error;
 mod experiment;
 #[cfg(feature = "fetch")]
 mod fetch;
+#[cfg(test)]
+mod fuzz;
 mod gate;
 pub mod git;
 mod limits;

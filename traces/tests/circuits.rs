@@ -1,4 +1,4 @@
-//! Every reader on good, oddly saved, faulty and randomly damaged files.
+//! Every reader on good, oddly saved and faulty files.
 
 use bddlab_traces::{Circuit, Input, ParseError, Source};
 
@@ -9,9 +9,8 @@ const ADDERS: [(&str, &str); 5] = [
     ("adder.v", include_str!("inputs/adder.v")),
     ("adder.aag", include_str!("inputs/adder.aag")),
 ];
-const BINARY_AND: &[u8] = b"aig 3 2 0 1 1\n6\n\x02\x02i0 x\nc\n\0";
-const REGISTERS: &str = "module top(clk, rst, d, q);\n  parameter N = 2;\n  input clk, rst; input [N-1:0] d;
-  output reg [0:1] q = 2'b01;\n  always @(posedge clk) if (rst) q <= 0; else begin q <= d; q[0] <= d[d[0]]; end\nendmodule";
+const BINARY_AND: &[u8] = include_bytes!("inputs/and.aig");
+const REGISTERS: &str = include_str!("inputs/registers.v");
 
 fn read(name: &str, bytes: impl Into<Vec<u8>>) -> Result<Source, ParseError> {
     Source::read(Input::new(name, bytes)?, None)
@@ -148,53 +147,5 @@ fn faults_name_their_line_and_cause() {
     ] {
         let error = read("f", text).unwrap_err();
         assert!(error.line == Some(line) && error.to_string().contains(cause), "{error}");
-    }
-}
-
-/// `BDDLAB_FUZZ_SECONDS=300` turns this quick, seeded run into a long one for each reader.
-#[test]
-fn damaged_files_never_cause_a_panic() {
-    let seconds: u64 = std::env::var("BDDLAB_FUZZ_SECONDS").map_or(0, |text| text.parse().unwrap());
-    let others = [
-        ("t.trace", include_bytes!("inputs/everything.trace").as_slice()),
-        ("and.aig", BINARY_AND),
-        ("r.v", REGISTERS.as_bytes()),
-    ];
-    let odd: [&[u8]; 8] = [
-        b"0",
-        b"4294967296",
-        b"99999999999999999999",
-        b"65535",
-        "é".as_bytes(),
-        b"\xff",
-        b"\n",
-        b"\"",
-    ];
-    for (name, original) in
-        ADDERS.map(|(name, text)| (name, text.as_bytes())).into_iter().chain(others)
-    {
-        let (mut random, start) = (fastrand::Rng::with_seed(1), std::time::Instant::now());
-        // Files that still parse become starting points, so that damage adds up.
-        let mut pool = vec![original.to_vec()];
-        for _ in (0..).take_while(|&round| round < 3000 || start.elapsed().as_secs() < seconds) {
-            let mut bytes = pool[random.usize(..pool.len())].clone();
-            for _ in 0..random.usize(1..4) {
-                let (at, from) = (random.usize(..=bytes.len()), random.usize(..original.len()));
-                let cut = at..bytes.len().min(at + random.usize(..6));
-                let copied = &original[from..original.len().min(from + random.usize(..20))];
-                let byte = [random.u8(32..127)];
-                bytes.splice(
-                    cut,
-                    [copied, odd[random.usize(..8)], &byte, b""][random.usize(..4)].iter().copied(),
-                );
-            }
-            let Ok(source) = read(name, bytes.clone()) else { continue };
-            let (trace, mut written) = (source.into_trace(), Vec::new());
-            trace.write(&mut written).unwrap();
-            let again = read("again.trace", written).unwrap().into_trace();
-            assert_eq!(again.compile().checksum(), trace.compile().checksum());
-            pool.truncate(200);
-            pool.insert(random.usize(1..=pool.len()), bytes);
-        }
     }
 }

@@ -1,8 +1,8 @@
 //! The engine protocol, the worker that speaks it, and the supervision of any program that does.
 
 mod process;
-mod request;
-mod response;
+pub(crate) mod request;
+pub(crate) mod response;
 mod serve;
 mod supervise;
 

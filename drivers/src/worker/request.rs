@@ -57,14 +57,14 @@ impl Request<'_> {
 }
 
 /// A request as the worker holds it.
-pub(super) struct Received {
+pub(crate) struct Received {
     pub config: Config,
     pub program: Program,
     pub order: Vec<u32>,
     pub sizes: bool,
 }
 
-pub(super) fn read(input: impl BufRead, mut config: Config) -> Answer<Received> {
+pub(crate) fn read(input: impl BufRead, mut config: Config) -> Answer<Received> {
     let mut lines = input.lines().map_while(Result::ok);
     if lines.next().is_none_or(|line| line.trim() != GREETING) {
         return Err(Failure::new(

@@ -63,12 +63,12 @@ pub(super) fn write(mut out: impl Write, report: &Report) -> io::Result<()> {
 
 /// What the supervisor learns while the answer is still coming.
 #[derive(Default)]
-pub(super) struct Live {
+pub(crate) struct Live {
     pub steps_done: AtomicUsize,
     pub is_timed: AtomicBool,
 }
 
-pub(super) struct Reader<'a> {
+pub(crate) struct Reader<'a> {
     pub program: &'a Program,
     pub live: &'a Live,
     /// As many nodes as could fit within the memory limit.
