@@ -143,7 +143,7 @@ impl Axis {
             ),
             choice::<bool>("prefetch", SWEEP, "fetching memory ahead of its use"),
             choice::<bool>("huge-pages", SWEEP, "asking for huge pages"),
-            choice::<bool>("simd", SWEEP, "AVX2 and BMI, where the processor has them"),
+            choice::<bool>("simd", SWEEP, "AVX2 or AVX-512, where the processor has them"),
             number(
                 "switch",
                 SWEEP,

@@ -32,28 +32,3 @@ pub(crate) fn matching_bytes(bytes: &[u8; 16], wanted: u8) -> u32 {
     #[cfg(not(target_arch = "x86_64"))]
     bytes.iter().rev().fold(0, |mask, &byte| mask << 1 | u32::from(byte == wanted))
 }
-
-/// Runs `work` compiled for AVX2 and BMI if `allowed` and the processor has them.
-///
-/// Only code that is inlined into `work` gains, so mark the closure `#[inline(always)]`.
-#[inline(always)]
-pub(crate) fn with_best_instructions<R>(allowed: bool, work: impl FnOnce() -> R) -> R {
-    #[cfg(target_arch = "x86_64")]
-    {
-        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-        fn modern<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
-        if allowed
-            && is_x86_feature_detected!("avx2")
-            && is_x86_feature_detected!("bmi1")
-            && is_x86_feature_detected!("bmi2")
-            && is_x86_feature_detected!("popcnt")
-        {
-            // SAFETY: the processor has just reported every feature that `modern` enables.
-            return unsafe { modern(work) };
-        }
-    }
-    let _ = allowed;
-    work()
-}

@@ -4,6 +4,8 @@
 mod array;
 mod instructions;
 mod pages;
+mod vectors;
 
 pub(crate) use array::Array;
-pub(crate) use instructions::{matching_bytes, prefetch, with_best_instructions};
+pub(crate) use instructions::{matching_bytes, prefetch};
+pub(crate) use vectors::Vectors;

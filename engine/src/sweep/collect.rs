@@ -1,19 +1,35 @@
 //! Garbage collection: mark from the top, slide each level's survivors together, rebuild the tables.
 
+use std::ops::Range;
+
 use super::Sweep;
+use super::columns::each_pair;
 use super::crew::Phase;
 use super::store::{Node, View};
-use super::unique::{AHEAD, Tables};
+use super::table::Searches;
+use super::unique::Tables;
 use crate::bits::ones;
 use crate::kernel::{Kernel, Level, TERMINAL};
+use crate::machine::{Vectors, matching_bytes};
 use crate::{Edge, Result};
 
-/// Where the survivors among 64 nodes go. They keep their order, and may cross into one more page.
+/// This many neighbours move together.
+const GROUP: usize = 32;
+
+/// Which nodes of a group survive, and where they go. They keep their order, and share a page.
 #[derive(Clone, Copy, Default)]
 struct Moves {
-    alive: u64,
+    alive: u32,
     first: u32,
-    next_page: u32,
+}
+
+impl Moves {
+    /// Where an edge into this group leads afterwards.
+    #[inline(always)]
+    fn of(self, f: Edge) -> Edge {
+        let before = self.alive & ((1 << (f.index() % GROUP)) - 1);
+        Edge::to(self.first + before.count_ones()).negate_if(f.is_negated())
+    }
 }
 
 /// A level's pages, lowest first.
@@ -21,24 +37,37 @@ struct Moves {
 struct Floor {
     level: Level,
     pages: Vec<u32>,
+    /// The indices that the survivors get in each of the first pages.
+    filled: Vec<Range<u32>>,
     survivors: usize,
     /// How many nodes its table should have room for.
     expected: usize,
 }
 
 impl Floor {
-    /// The words of the bitmap that cover this level.
+    /// Finds places side by side for this many survivors, and returns the first.
     #[inline(always)]
-    fn words(&self, shift: u32) -> impl Iterator<Item = usize> {
-        let first_word = move |page: u32| (page as usize) << (shift - 6);
-        self.pages.iter().flat_map(move |&page| first_word(page)..first_word(page + 1))
+    fn place(&mut self, count: u32, shift: u32) -> u32 {
+        let fits = |last: &Range<u32>| last.end - last.start + count <= 1 << shift;
+        if count > 0 && !self.filled.last().is_some_and(fits) {
+            let start = self.pages[self.filled.len()] << shift;
+            self.filled.push(start..start);
+        }
+        self.survivors += count as usize;
+        let Some(last) = self.filled.last_mut() else { return 0 };
+        last.end += count;
+        last.end - count
     }
 
-    /// The index of the survivor of this rank, or 0 beyond the last page.
+    /// The groups of one of the pages. The next page is fetched, as hardware cannot guess it.
     #[inline(always)]
-    fn place(&self, rank: usize, shift: u32) -> u32 {
-        let offset = rank as u32 & ((1 << shift) - 1);
-        self.pages.get(rank >> shift).map_or(0, |page| page << shift | offset)
+    fn groups(&self, number: usize, view: View, shift: u32) -> Range<usize> {
+        let nodes = |page: u32| (page as usize) << shift..(page as usize + 1) << shift;
+        if let Some(&next) = self.pages.get(number + 1) {
+            nodes(next).step_by(8).for_each(|index| view.prefetch(index));
+        }
+        let nodes = nodes(self.pages[number]);
+        nodes.start / GROUP..nodes.end / GROUP
     }
 }
 
@@ -46,11 +75,14 @@ impl Sweep {
     pub(super) fn compact(&mut self) -> Result<()> {
         let shift = self.store.shift;
         let mut floors = self.floors();
-        let moves = self.mark(&mut floors);
         let (view, before) = (self.store.view(), self.nodes());
+        let mut moves = vec![Moves::default(); self.index_bound() / GROUP];
+        let marks = self.tables[0].as_scratch(moves.len() * GROUP)?;
+        let mark = Mark { view, roots: &self.context.roots, shift };
+        self.crew.run(0, std::iter::once((&mut floors[..], marks, &mut moves[..])), mark)?;
         let slide = Slide { view, moves: &moves, shift };
-        self.context.roots.iter_mut().for_each(|root| *root = slide.moved(*root));
-        self.crew.run(before, &mut floors, slide)?;
+        self.crew.run(before, floors.iter(), slide)?;
+        self.context.roots.iter_mut().for_each(|f| *f = moves[f.index() / GROUP].of(*f));
         drop(moves);
 
         let alive = 1 + floors.iter().map(|floor| floor.survivors).sum::<usize>();
@@ -64,8 +96,7 @@ impl Sweep {
             floor.expected = floor.survivors + (made as f64 * scale.min(2.0)) as usize;
             self.survivors_by_level[level] = floor.survivors as u32;
         }
-        let emptied =
-            floors.iter_mut().flat_map(|f| f.pages.split_off(f.survivors.div_ceil(1 << shift)));
+        let emptied = floors.iter_mut().flat_map(|f| f.pages.split_off(f.filled.len()));
         self.store.release_pages(emptied);
 
         self.cache.clear();
@@ -73,9 +104,8 @@ impl Sweep {
         (self.survivors, self.limit) = (alive, limit);
         self.made_before_collection = self.context.counters.nodes_made;
         let (view, shards) = (self.store.view(), self.crew.shards);
-        let rebuild =
-            Rebuild { view, floors: &floors, shift, shards, prefetch: self.settings.prefetch };
-        self.crew.run(alive, &mut self.tables, rebuild)
+        let rebuild = Rebuild { view, floors: &floors, shards, prefetch: self.settings.prefetch };
+        self.crew.run(alive, self.tables.iter_mut(), rebuild)
     }
 
     /// The levels that have pages, top first.
@@ -92,62 +122,72 @@ impl Sweep {
         };
         pages.chunk_by(|left, right| left.0 == right.0).map(floor).collect()
     }
+}
 
-    /// Children lie below their parents, so one pass from the top marks everything.
-    fn mark(&self, floors: &mut [Floor]) -> Vec<Moves> {
-        let (view, shift) = (self.store.view(), self.store.shift);
-        let mut alive = vec![0_u64; self.index_bound() / 64];
-        let mut moves = vec![Moves::default(); alive.len()];
-        let mark = |alive: &mut [u64], f: Edge| alive[f.index() / 64] |= 1 << (f.index() % 64);
-        self.context.roots.iter().for_each(|&root| mark(&mut alive, root));
+/// Children lie below their parents, so one pass from the top marks everything.
+struct Mark<'a> {
+    view: View<'a>,
+    roots: &'a [Edge],
+    shift: u32,
+}
+
+impl Phase<(&mut [Floor], &mut [u8], &mut [Moves])> for Mark<'_> {
+    #[inline(always)]
+    fn run(
+        &self,
+        _: usize,
+        (floors, marks, moves): (&mut [Floor], &mut [u8], &mut [Moves]),
+        _: Vectors,
+    ) -> Result<()> {
+        let Self { view, roots, shift } = *self;
+        // A mark is a whole byte, so that setting one never waits for its neighbour.
+        roots.iter().for_each(|f| marks[f.index()] = 1);
         for floor in floors {
-            let mut rank = 0;
-            for word in floor.words(shift) {
-                let next_page = floor.place(((rank >> shift) + 1) << shift, shift);
-                moves[word] =
-                    Moves { alive: alive[word], first: floor.place(rank, shift), next_page };
-                for bit in ones(alive[word]) {
-                    view.node(64 * word + bit)
-                        .edges()
-                        .into_iter()
-                        .for_each(|f| mark(&mut alive, f));
-                    rank += 1;
+            for number in 0..floor.pages.len() {
+                for group in floor.groups(number, view, shift) {
+                    let halves = marks[group * GROUP..][..GROUP].as_chunks().0;
+                    let alive = matching_bytes(&halves[0], 1) | matching_bytes(&halves[1], 1) << 16;
+                    moves[group] = Moves { alive, first: floor.place(alive.count_ones(), shift) };
+                    for bit in ones(alive.into()) {
+                        let children = view.node(group * GROUP + bit).edges();
+                        children.into_iter().for_each(|f| marks[f.index()] = 1);
+                    }
                 }
             }
-            floor.survivors = rank;
         }
-        moves
+        Ok(())
     }
 }
 
-#[derive(Clone, Copy)]
 struct Slide<'a> {
     view: View<'a>,
     moves: &'a [Moves],
     shift: u32,
 }
 
-impl Slide<'_> {
+impl Phase<&Floor> for Slide<'_> {
     #[inline(always)]
-    fn moved(self, f: Edge) -> Edge {
-        let Moves { alive, first, next_page } = self.moves[f.index() / 64];
-        let index = first + (alive & ((1 << (f.index() % 64)) - 1)).count_ones();
-        let crosses = (index ^ first) >> self.shift != 0;
-        let beyond = next_page | index & ((1 << self.shift) - 1);
-        Edge::to(std::hint::select_unpredictable(crosses, beyond, index)).negate_if(f.is_negated())
-    }
-}
-
-impl Phase<Floor> for Slide<'_> {
-    #[inline(always)]
-    fn run(&self, _: usize, floor: &mut Floor) -> Result<()> {
-        let (slide, mut rank) = (*self, 0);
-        for word in floor.words(slide.shift) {
-            for bit in ones(slide.moves[word].alive) {
-                let [low, high] = slide.view.node(64 * word + bit).edges();
-                let node = Node::new(slide.moved(low), slide.moved(high));
-                slide.view.write(floor.place(rank, slide.shift) as usize, node);
-                rank += 1;
+    fn run(&self, _: usize, floor: &Floor, _: Vectors) -> Result<()> {
+        let Self { view, moves, shift } = *self;
+        let mut nodes = vec![[Edge::FALSE; 2]; 1 << shift];
+        let mut edge_moves = vec![Moves::default(); 2 << shift];
+        for number in 0..floor.pages.len() {
+            let (groups, mut count) = (floor.groups(number, view, shift), 0);
+            for group in groups.clone() {
+                for bit in ones(moves[group].alive.into()) {
+                    nodes[count] = view.node(group * GROUP + bit).edges();
+                    count += 1;
+                }
+            }
+            let edges = nodes[..count].as_flattened_mut();
+            each_pair(edges, &mut edge_moves, |f, to| *to = moves[f.index() / GROUP]);
+            edges.iter_mut().zip(&edge_moves).for_each(|(f, moves)| *f = moves.of(*f));
+            let mut rest = &nodes[..count];
+            for &Moves { alive, first } in &moves[groups] {
+                let group = rest.split_off(..alive.count_ones() as usize).unwrap_or_default();
+                for (&[low, high], index) in group.iter().zip(first as usize..) {
+                    view.write(index, Node::new(low, high));
+                }
             }
         }
         Ok(())
@@ -157,41 +197,41 @@ impl Phase<Floor> for Slide<'_> {
 struct Rebuild<'a> {
     view: View<'a>,
     floors: &'a [Floor],
-    shift: u32,
     shards: usize,
     prefetch: bool,
 }
 
-impl Phase<Tables> for Rebuild<'_> {
+impl Phase<&mut Tables> for Rebuild<'_> {
     #[inline(always)]
-    fn run(&self, shard: usize, tables: &mut Tables) -> Result<()> {
-        let (view, shift) = (self.view, self.shift);
-        let mut own = vec![(Node::default().hash(), 0); 1 << shift];
+    fn run(&self, shard: usize, tables: &mut Tables, vectors: Vectors) -> Result<()> {
+        let (view, mut searches) = (self.view, Searches::new(self.prefetch));
+        let (mut all, mut nodes, mut shards) = (Vec::new(), Vec::new(), Vec::new());
+        let mut own = Vec::new();
         tables.clear();
         for floor in self.floors {
             tables.resize(floor.level, floor.expected / self.shards, view)?;
-            for (number, page) in floor.pages.iter().enumerate() {
-                let (start, mut count) = (page << shift, 0);
-                let filled = (floor.survivors - (number << shift)).min(1 << shift);
-                for index in start..start + filled as u32 {
-                    let hash = view.node(index as usize).hash();
-                    own[count] = (hash, index);
-                    count += usize::from(hash.shard(self.shards) == shard);
-                }
-                let (own, mut table) = (&own[..count], tables.open(floor.level, count, view)?);
-                for &(hash, _) in own.iter().take(AHEAD).filter(|_| self.prefetch) {
-                    table.prefetch(hash);
-                }
-                for (position, &(hash, index)) in own.iter().enumerate() {
-                    if let Some(ahead) = own.get(position + AHEAD).filter(|_| self.prefetch) {
-                        table.prefetch(ahead.0);
-                    }
-                    table.insert(hash, index);
-                }
-                table.shelf.nodes += count as u32;
+            for pages in floor.filled.chunks(8) {
+                all.clear();
+                pages.iter().for_each(|page| all.extend(page.clone()));
+                let own = if self.shards == 1 {
+                    &all[..]
+                } else {
+                    nodes.resize(all.len(), Node::default());
+                    each_pair(&all, &mut nodes, |index, node| *node = view.node(index as usize));
+                    shards.clear();
+                    shards.extend(nodes.iter().map(|node| node.hash().shard(self.shards as u32)));
+                    own.resize(all.len(), 0);
+                    let count =
+                        vectors.pick(&shards, shard as u32..shard as u32 + 1, &all, &mut own);
+                    &own[..count]
+                };
+                let mut table = tables.open(floor.level, own.len(), view)?;
+                table.insert_all(own, &mut searches, view);
+                table.shelf.nodes += own.len() as u32;
             }
             if shard == 0 {
-                tables.shelves[floor.level as usize].next = floor.place(floor.survivors, shift);
+                tables.shelves[floor.level as usize].next =
+                    floor.filled.last().map_or(0, |last| last.end);
             }
         }
         Ok(())

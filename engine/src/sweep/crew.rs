@@ -1,34 +1,41 @@
 //! The threads. Work is split into shards by hash, so that no two threads touch the same table.
 
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex, OnceLock};
+use std::thread;
+
 use rayon::ThreadPool;
-use rayon::prelude::*;
 
 use super::SweepSettings;
-use crate::machine::with_best_instructions;
+use crate::machine::Vectors;
 use crate::{Error, Result};
 
 pub(super) struct Crew {
-    /// Started by the first level that is worth it.
-    pool: std::sync::OnceLock<Option<ThreadPool>>,
+    /// The threads besides the caller's, started by the first level that is worth it.
+    helpers: OnceLock<Option<ThreadPool>>,
+    /// Phases are so short that waking a helper for each would cost more than it gains.
+    /// So they stay awake for a shift, during which this count is odd.
+    shift: Arc<AtomicUsize>,
     pub shards: usize,
     grain: usize,
-    simd: bool,
+    vectors: Vectors,
 }
 
 /// What each shard does in one phase. A trait, so that the work is inlined into
-/// [`with_best_instructions`], which a closure behind two more closures would not be.
+/// [`Vectors::run`], which a closure behind two more closures would not be.
 pub(super) trait Phase<Part>: Sync {
-    fn run(&self, shard: usize, part: &mut Part) -> Result<()>;
+    fn run(&self, shard: usize, part: Part, vectors: Vectors) -> Result<()>;
 }
 
 impl Crew {
     pub fn new(settings: &SweepSettings) -> Self {
-        let shards = settings.threads.clamp(1, 256) as usize;
         Self {
-            pool: Default::default(),
-            shards,
+            helpers: OnceLock::new(),
+            shift: Arc::default(),
+            shards: settings.threads.clamp(1, 256) as usize,
             grain: settings.grain as usize,
-            simd: settings.simd,
+            vectors: Vectors::best(settings.simd),
         }
     }
 
@@ -36,31 +43,68 @@ impl Crew {
     pub fn run<Part: Send>(
         &self,
         work: usize,
-        parts: &mut [Part],
+        parts: impl Iterator<Item = Part>,
         phase: impl Phase<Part>,
     ) -> Result<()> {
-        let run = |(shard, part): (usize, &mut Part)| {
-            with_best_instructions(
-                self.simd,
+        let run = |(shard, part)| {
+            self.vectors.run(
                 #[inline(always)]
-                || phase.run(shard, part),
+                |vectors| phase.run(shard, part, vectors),
             )
         };
         if self.shards == 1 || work < self.grain {
-            return parts.iter_mut().enumerate().try_for_each(run);
+            return parts.enumerate().try_for_each(run);
         }
-        self.pool()?.install(|| parts.par_iter_mut().enumerate().try_for_each(run))
+        let parts: Vec<_> = parts.enumerate().map(|part| Mutex::new(Some(part))).collect();
+        let failure = OnceLock::new();
+        self.on_every_thread(&|thread| {
+            // A thread starts with its own shard, whose data is in its cache.
+            let (others, own) = parts.split_at(thread * parts.len() / self.shards);
+            for part in own.iter().chain(others) {
+                let part = part.lock().ok().and_then(|mut part| part.take());
+                if let Some(Err(error)) = part.map(run) {
+                    failure.get_or_init(|| error);
+                }
+            }
+        })?;
+        failure.into_inner().map_or(Ok(()), Err)
     }
 
-    /// Runs `work` among the threads if it is expected to be large, which saves waking one of
-    /// them and putting the caller to sleep in every phase.
-    pub fn join_in<R: Send>(&self, expected: usize, work: impl FnOnce() -> R + Send) -> Result<R> {
-        let is_small = self.shards == 1 || expected < 8 * self.grain;
-        Ok(if is_small { work() } else { self.pool()?.install(work) })
+    /// Lets the helpers sleep until the next large phase.
+    pub fn dismiss(&self) {
+        self.shift.store(self.shift.load(Relaxed).next_multiple_of(2), Relaxed);
     }
 
-    fn pool(&self) -> Result<&ThreadPool> {
-        let start = || rayon::ThreadPoolBuilder::new().num_threads(self.shards).build().ok();
-        self.pool.get_or_init(start).as_ref().ok_or(Error::MemoryLimit)
+    fn on_every_thread(&self, work: &(dyn Fn(usize) + Sync)) -> Result<()> {
+        let start = || rayon::ThreadPoolBuilder::new().num_threads(self.shards - 1).build().ok();
+        let helpers = self.helpers.get_or_init(start).as_ref().ok_or(Error::MemoryLimit)?;
+        if self.shift.load(Relaxed).is_multiple_of(2) {
+            let (this, shift) = (self.shift.fetch_add(1, Relaxed) + 1, Arc::clone(&self.shift));
+            helpers.spawn_broadcast(move |_| {
+                while shift.load(Relaxed) == this {
+                    rayon::yield_local();
+                    thread::yield_now();
+                }
+            });
+        }
+        let finished = AtomicUsize::new(1);
+        helpers.in_place_scope(|scope| {
+            scope.spawn_broadcast(|_, helper| {
+                work(helper.index() + 1);
+                finished.fetch_add(1, Relaxed);
+            });
+            work(0);
+            // The scope's end is what waits for the helpers, but it would go to sleep at once.
+            for _ in (0..10_000).take_while(|_| finished.load(Relaxed) < self.shards) {
+                thread::yield_now();
+            }
+        });
+        Ok(())
+    }
+}
+
+impl Drop for Crew {
+    fn drop(&mut self) {
+        self.dismiss();
     }
 }

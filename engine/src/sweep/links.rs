@@ -5,22 +5,31 @@
 //! first word becomes the result.
 
 use std::hint::select_unpredictable as select;
+use std::ops::Range;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::columns::each_pair;
+use super::mail::Column;
 use crate::Edge;
 
 const TO_CELL: u32 = 1 << 31;
 
-/// A word of a cell, and whether what goes there must be negated.
-#[derive(Clone, Copy, Default)]
+/// A word of a cell. The lowest bit says whether what goes there must be negated.
+#[derive(Clone, Copy)]
 pub(super) struct Target(pub u32);
 
 impl Target {
+    /// The word that lies this many after the cell's first.
     #[inline(always)]
-    pub fn new(cell: usize, side: usize, negate: bool) -> Self {
-        Self(((2 * cell + side) as u32) << 1 | u32::from(negate))
+    pub fn new(cell: usize, word: usize) -> Self {
+        Self(((2 * cell + word) as u32) << 1)
     }
+}
+
+#[inline(always)]
+pub(super) fn to_cell(cell: u32) -> u32 {
+    TO_CELL | cell << 1
 }
 
 /// Cell 0 always holds false, which lets a link be followed without a branch.
@@ -33,17 +42,46 @@ impl Links<'_> {
         self.0[target.0 as usize >> 1].store(result.bits() ^ target.0 & 1, Relaxed);
     }
 
+    /// `scratch` must hold two words for each result.
     #[inline(always)]
-    pub fn link(self, target: Target, cell: usize) {
-        self.set(target, Edge::from_bits(TO_CELL | (cell as u32) << 1));
+    pub fn set_all(self, targets: &[u32], results: &[u32], scratch: &mut [u32]) {
+        let (words, values) = scratch.split_at_mut(results.len());
+        for ((word, value), (&target, &result)) in
+            words.iter_mut().zip(&mut *values).zip(targets.iter().zip(results))
+        {
+            (*word, *value) = (target >> 1, result ^ target & 1);
+        }
+        each_pair(words, values, |word, value| self.0[word as usize].store(*value, Relaxed));
     }
 
     /// The result of one half of a cell. Every level below must be done.
-    #[inline(always)]
     pub fn follow(self, cell: usize, side: usize) -> Edge {
-        let link = self.0[2 * cell + side].load(Relaxed);
-        let word = select(link & TO_CELL != 0, link & !TO_CELL & !1, 0);
-        let rest = select(link & TO_CELL != 0, link & 1, link);
+        let (word, rest) = parts(self.0[2 * cell + side].load(Relaxed));
         Edge::from_bits(self.0[word as usize].load(Relaxed) ^ rest)
     }
+
+    /// The results of both halves of these cells, which must fit in a column.
+    #[inline(always)]
+    pub fn follow_all<'a>(
+        self,
+        cells: Range<usize>,
+        [results, words]: [&'a mut Column; 2],
+    ) -> &'a [[u32; 2]] {
+        let (results, words) = (&mut results[..2 * cells.len()], &mut words[..2 * cells.len()]);
+        for (result, link) in results.iter_mut().zip(&self.0[2 * cells.start..2 * cells.end]) {
+            *result = link.load(Relaxed);
+        }
+        for (result, word) in results.iter_mut().zip(&mut *words) {
+            (*word, *result) = parts(*result);
+        }
+        each_pair(words, results, |word, result| *result ^= self.0[word as usize].load(Relaxed));
+        results.as_chunks().0
+    }
+}
+
+/// The word that a link names, and the bits in which its result differs from that word.
+#[inline(always)]
+fn parts(link: u32) -> (u32, u32) {
+    let is_to_cell = link & TO_CELL != 0;
+    (select(is_to_cell, link & !TO_CELL & !1, 0), select(is_to_cell, link & 1, link))
 }

@@ -3,13 +3,16 @@
 
 mod cache;
 mod collect;
+mod columns;
 mod crew;
 mod down;
 mod links;
+mod mail;
 mod pass;
 mod queues;
 mod settings;
 mod store;
+mod table;
 mod unique;
 mod up;
 
@@ -61,7 +64,7 @@ impl Sweep {
         Ok(Self {
             store: Store::new(levels, huge)?,
             tables: (0..crew.shards)
-                .map(|_| Tables::new(levels, huge))
+                .map(|_| Tables::new(levels, &settings))
                 .collect::<Result<_, _>>()?,
             cache: Cache::new(settings.cache_size, huge)?,
             space: None,
@@ -121,17 +124,15 @@ impl Sweep {
         let (settings, crew) = (&self.settings, &self.crew);
         let space = match &mut self.space {
             Some(space) => space,
-            none => none.insert(Workspace::new(
-                self.survivors_by_level.len(),
-                crew.shards,
-                settings.huge_pages,
-            )?),
+            none => {
+                none.insert(Workspace::new(self.survivors_by_level.len(), crew.shards, settings)?)
+            }
         };
         let before = self.context.counters.sub_operations;
         let (context, store, tables) = (&mut self.context, &mut self.store, &mut self.tables[..]);
         let mut pass = Pass { settings, crew, context, store, tables, space };
-        let result =
-            crew.join_in(self.recent_size as usize, || pass.run(rules, operands, quantified))?;
+        let result = pass.run(rules, operands, quantified);
+        crew.dismiss();
         self.context.counters.sweeps += 1;
         self.recent_size =
             (3 * self.recent_size + self.context.counters.sub_operations - before) / 4;
@@ -183,7 +184,7 @@ impl Kernel for Sweep {
             return Ok(low);
         }
         let node = Node::new(low.regular(), high.negate_if(low.is_negated()));
-        let tables = &mut self.tables[node.hash().shard(self.crew.shards)];
+        let tables = &mut self.tables[node.hash().shard(self.crew.shards as u32) as usize];
         if self.store.starts_page(tables.shelves[level as usize].next) {
             self.store.reserve(0, 1)?;
         }
@@ -262,7 +263,9 @@ impl Kernel for Sweep {
 
     fn collect(&mut self) -> Flow<()> {
         // Tables that could not be rebuilt must not be used, so the next operation tries again.
-        Ok(self.compact().inspect_err(|_| self.limit = 0)?)
+        let compacted = self.compact().inspect_err(|_| self.limit = 0);
+        self.crew.dismiss();
+        Ok(compacted?)
     }
 
     fn check_tables(&mut self) -> Result<(), String> {

@@ -9,34 +9,48 @@ use super::SweepSettings;
 use super::crew::Crew;
 use super::down::{Asker, Front, Merge, Split};
 use super::links::{Links, Target};
-use super::queues::Queues;
+use super::mail::{BATCH, Inbox, Outbox};
 use super::store::Store;
+use super::table::Searches;
 use super::unique::Tables;
-use super::up::{Gather, Make, Outbox};
+use super::up::{Deliver, Gather, Make};
 use crate::kernel::{Context, Flow, Level};
 use crate::key::MAX_NODES;
-use crate::machine::Array;
+use crate::machine::{Array, Vectors};
 use crate::rules::{And, Rules};
 use crate::{Edge, Error, Result};
 
 /// The memory of a sweep, which is kept for the next.
 pub(super) struct Workspace {
     links: Array<AtomicU32>,
-    queues: Vec<Queues>,
-    fronts: Vec<Front>,
     outboxes: Vec<Outbox>,
+    inboxes: Vec<Inbox>,
+    fronts: Vec<Front>,
+    searches: Vec<Searches>,
 }
 
 impl Workspace {
-    pub fn new(levels: usize, shards: usize, huge: bool) -> Result<Self> {
+    pub fn new(levels: usize, shards: usize, settings: &SweepSettings) -> Result<Self> {
+        let (each, huge) = (0..shards, settings.huge_pages);
         Ok(Self {
             links: Array::zeroed(4, huge)?,
-            queues: (0..shards)
-                .map(|_| Queues::new(levels * shards, huge))
+            outboxes: each
+                .clone()
+                .map(|_| Outbox::new(levels, shards, huge))
                 .collect::<Result<_>>()?,
-            fronts: (0..shards).map(|_| Front::new(huge)).collect::<Result<_>>()?,
-            outboxes: vec![Outbox::default(); shards],
+            inboxes: each.clone().map(|_| Inbox::new(huge)).collect::<Result<_>>()?,
+            fronts: each.clone().map(|_| Front::new(huge)).collect::<Result<_>>()?,
+            searches: each.map(|_| Searches::new(settings.prefetch)).collect(),
         })
+    }
+
+    /// Gives each shard its requests on this level, and counts them.
+    fn fetch(&mut self, level: Level) -> Result<usize> {
+        let first = level as usize * self.inboxes.len();
+        for (inbox, queue) in self.inboxes.iter_mut().zip(first..) {
+            inbox.fetch(queue, &mut self.outboxes)?;
+        }
+        Ok(self.inboxes.iter().map(|inbox| inbox.len).sum())
     }
 }
 
@@ -79,22 +93,26 @@ impl Pass<'_> {
         problem: impl Fn(Links, usize) -> ([Edge; N], bool),
     ) -> Flow<()> {
         let floor = quantified.last().copied().unwrap_or(0);
-        self.space.queues.iter_mut().for_each(Queues::restart);
-        let links = Links(&self.space.links);
-        let asker =
-            Asker { rules, view: self.store.view(), links, shards: self.crew.shards, floor };
-        for cell in cells.clone() {
-            let (operands, negate) = problem(links, cell);
-            asker.ask(
-                operands,
-                Target::new(cell, 0, negate),
-                &mut self.space.queues[0].writer::<N>(1)?,
-            );
+        self.space.outboxes.iter_mut().for_each(|outbox| outbox.queues.restart());
+        let (links, shards) = (Links(&self.space.links), self.crew.shards as u32);
+        let asker = Asker { rules, view: self.store.view(), links, shards, floor };
+        let (outbox, mut rest) = (&mut self.space.outboxes[0], cells.clone().peekable());
+        while rest.peek().is_some() {
+            let mut len = 0;
+            for cell in rest.by_ref().take(BATCH) {
+                let (operands, negate) = problem(links, cell);
+                for (column, f) in outbox.batch.operands.iter_mut().zip(operands) {
+                    column[len] = f.bits();
+                }
+                outbox.batch.targets[len] = Target::new(cell, 0).0 | u32::from(negate);
+                len += 1;
+            }
+            asker.ask(outbox, len, Vectors::best(self.settings.simd))?;
         }
 
         let (mut waiting, mut stages) = (BinaryHeap::new(), Vec::<Stage>::new());
         loop {
-            let woken = self.space.queues.iter_mut().flat_map(Queues::woken);
+            let woken = self.space.outboxes.iter_mut().flat_map(|outbox| outbox.queues.woken());
             waiting.extend(woken.map(|queue| Reverse((queue / self.crew.shards) as Level)));
             let Some(Reverse(level)) = waiting.pop() else { break };
             if stages.last().is_none_or(|stage| stage.level != level) {
@@ -111,7 +129,7 @@ impl Pass<'_> {
             }
         }
         let links = Links(&self.space.links);
-        cells.for_each(|cell| links.set(Target::new(cell, 0, false), links.follow(cell, 0)));
+        cells.for_each(|cell| links.set(Target::new(cell, 0), links.follow(cell, 0)));
         Ok(())
     }
 
@@ -122,30 +140,28 @@ impl Pass<'_> {
         free: usize,
         floor: Level,
     ) -> Flow<Stage> {
-        let Workspace { links, queues, fronts, .. } = &mut *self.space;
-        let mut requests = 0;
-        for (shard, front) in fronts.iter_mut().enumerate() {
-            front.inbox.clear();
-            for (writer, queues) in queues.iter_mut().enumerate() {
-                queues.drain(level as usize * self.crew.shards + shard, |chunk| {
-                    front.inbox.push((writer, chunk))
-                });
-            }
-            front.requests = front.inbox.iter().map(|(_, chunk)| chunk.len()).sum();
-            front.cells = free + requests..free + requests;
-            requests += front.requests;
-        }
+        let requests = self.space.fetch(level)?;
         if free + requests >= MAX_NODES {
             return Err(Error::OutOfIndices.into());
         }
+        let Workspace { links, outboxes, inboxes, fronts, .. } = &mut *self.space;
         links.reserve(2 * (free + requests))?;
-        let (links, prefetch) = (Links(links), self.settings.prefetch);
-        self.crew.run(requests, fronts, Merge::<N> { queues, links, prefetch })?;
+        let mut start = free;
+        for (front, inbox) in fronts.iter_mut().zip(&*inboxes) {
+            front.cells = start..start;
+            start += inbox.len;
+        }
+        let merge = Merge::<N> { outboxes, prefetch: self.settings.prefetch };
+        self.crew.run(requests, inboxes.iter_mut().zip(&mut *fronts), merge)?;
 
         let distinct = fronts.iter().map(|front| front.cells.len()).sum();
-        let asker =
-            Asker { rules, view: self.store.view(), links, shards: self.crew.shards, floor };
-        self.crew.run(distinct, queues, Split::<N, _> { fronts, asker, level, prefetch })?;
+        let (links, shards) = (Links(links), self.crew.shards as u32);
+        let asker = Asker { rules, view: self.store.view(), links, shards, floor };
+        self.crew.run(
+            distinct,
+            outboxes.iter_mut(),
+            Split::<N, _> { inboxes, fronts, asker, prefetch: self.settings.prefetch },
+        )?;
 
         let counters = &mut self.context.counters;
         counters.sub_operations += distinct as u64;
@@ -166,23 +182,28 @@ impl Pass<'_> {
     fn make_nodes(&mut self, level: Level, mut cells: Vec<Range<usize>>) -> Flow<()> {
         // A slice's orders should stay in the cache, yet threads should seldom have to meet.
         let slice = if self.crew.shards == 1 { 4096 } else { 16384 };
-        let (links, outboxes) = (Links(&self.space.links), &mut self.space.outboxes);
+        let mut slices = cells.clone();
         while cells.iter().any(|rest| !rest.is_empty()) {
-            for (rest, outbox) in cells.iter_mut().zip(outboxes.iter_mut()) {
-                outbox.cells = rest.start..rest.end.min(rest.start + slice);
-                rest.start = outbox.cells.end;
+            for (rest, next) in cells.iter_mut().zip(&mut slices) {
+                *next = rest.start..rest.end.min(rest.start + slice);
+                rest.start = next.end;
             }
-            let work = outboxes.iter().map(|outbox| outbox.cells.len()).sum();
-            self.crew.run(work, outboxes, Gather { links, shards: self.crew.shards })?;
+            let work = slices.iter().map(Range::len).sum();
+            let gather = Gather { links: Links(&self.space.links), cells: &slices };
+            self.crew.run(work, self.space.outboxes.iter_mut(), gather)?;
+            // Every queue is empty on the way up, so orders borrow those of level 0.
+            self.space.fetch(0)?;
             self.store.reserve(work, self.crew.shards)?;
-            let (store, prefetch) = (&*self.store, self.settings.prefetch);
+            let Workspace { links, outboxes, inboxes, searches, .. } = &mut *self.space;
+            let make = Make { outboxes, store: self.store, level };
             let made =
-                self.crew.run(work, self.tables, Make { outboxes, store, links, level, prefetch });
+                self.crew.run(work, inboxes.iter_mut().zip(searches).zip(&mut *self.tables), make);
             for tables in self.tables.iter_mut() {
                 self.context.counters =
                     self.context.counters.and(std::mem::take(&mut tables.counters));
             }
             made?;
+            self.crew.run(work, outboxes.iter_mut(), Deliver { inboxes, links: Links(links) })?;
             self.context.poll()?;
         }
         Ok(())

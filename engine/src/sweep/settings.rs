@@ -10,7 +10,7 @@ pub struct SweepSettings {
     pub prefetch: bool,
     /// Whether large arrays ask for huge pages.
     pub huge_pages: bool,
-    /// Whether AVX2 and BMI are used where the processor has them.
+    /// Whether AVX2 or AVX-512 are used where the processor has them.
     pub simd: bool,
     /// The depth-first sub-operations after which an operation starts again level by level.
     /// By default this adapts to the operations before.

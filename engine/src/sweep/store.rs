@@ -19,47 +19,62 @@ pub(super) struct Node(u64);
 impl Node {
     #[inline(always)]
     pub fn new(low: Edge, high: Edge) -> Self {
-        Self(u64::from(high.bits()) << 32 | u64::from(low.bits()))
+        Self::from_words([low.bits(), high.bits()])
+    }
+
+    #[inline(always)]
+    pub fn from_words(words: [u32; 2]) -> Self {
+        Self(bytemuck::cast(words))
+    }
+
+    #[inline(always)]
+    pub fn words(self) -> [u32; 2] {
+        bytemuck::cast(self.0)
     }
 
     #[inline(always)]
     pub fn edges(self) -> [Edge; 2] {
-        [self.0 as u32, (self.0 >> 32) as u32].map(Edge::from_bits)
+        self.words().map(Edge::from_bits)
     }
 
     #[inline(always)]
     pub fn hash(self) -> Hash {
-        let product = u128::from(self.0 ^ 0x2d35_8dcc_aa6c_78a5) * 0x9e37_79b9_7f4a_7c15;
-        Hash(product as u64 ^ (product >> 64) as u64)
+        Hash::of(self.words())
     }
 }
 
 /// Separate bits choose the thread, the bucket and the tag.
+/// It takes only 32-bit products, which vector instructions have.
 #[derive(Clone, Copy)]
-pub(super) struct Hash(u64);
+pub(super) struct Hash {
+    spread: u32,
+    extra: u32,
+}
 
 impl Hash {
     #[inline(always)]
-    pub fn of<const N: usize>(operands: [Edge; N]) -> Self {
-        let third = operands.get(2).map_or(0, |h| u64::from(h.bits()));
-        let pair = Node::new(operands[0], operands[1]).0;
-        Node(pair.wrapping_add(third.wrapping_mul(0xd6e8_feb8_6659_fd93))).hash()
+    pub fn of<const N: usize>(words: [u32; N]) -> Self {
+        let third = words.get(2).map_or(0, |word| word.wrapping_mul(0x27d4_eb2f));
+        let (first, second) = (words[0].wrapping_mul(0x9e37_79b1), words[1] ^ third);
+        let second = second.wrapping_mul(0x85eb_ca77);
+        let mixed = first.wrapping_add(second.rotate_left(15));
+        Self { spread: (mixed ^ mixed >> 16).wrapping_mul(0xc2b2_ae3d), extra: first ^ second }
     }
 
     #[inline(always)]
     pub fn slot(self, slots: usize) -> usize {
-        crate::key::scale((self.0 >> 32) as u32, slots)
+        crate::key::scale(self.spread, slots as u32 as usize)
     }
 
     #[inline(always)]
-    pub fn shard(self, shards: usize) -> usize {
-        (usize::from((self.0 >> 16) as u16) * shards) >> 16
+    pub fn shard(self, shards: u32) -> u32 {
+        (self.extra >> 8 & 0xffff).wrapping_mul(shards) >> 16
     }
 
     /// Never 0, which marks an empty slot.
     #[inline(always)]
     pub fn tag(self) -> u8 {
-        ((self.0 >> 8) as u8).max(1)
+        (self.extra >> 24).max(1) as u8
     }
 }
 
@@ -67,7 +82,7 @@ pub(super) struct Store {
     nodes: Array<AtomicU64>,
     /// The terminal's level also marks a free page.
     page_levels: Array<AtomicU32>,
-    /// A page holds 2^shift nodes, and at least the 64 of one word in a collection's bitmap.
+    /// A page holds 2^shift nodes, in whole groups of a collection.
     pub shift: u32,
     pub pages: usize,
     /// Highest first, so that low pages are reused first and high ones stay untouched.
@@ -142,7 +157,17 @@ impl Store {
 impl View<'_> {
     #[inline(always)]
     pub fn level(self, f: Edge) -> Level {
-        self.page_levels[f.index() >> self.shift].load(Relaxed)
+        self.page_level(self.page(f))
+    }
+
+    #[inline(always)]
+    pub fn page(self, f: Edge) -> u32 {
+        f.index() as u32 >> self.shift
+    }
+
+    #[inline(always)]
+    pub fn page_level(self, page: u32) -> Level {
+        self.page_levels[page as usize].load(Relaxed)
     }
 
     #[inline(always)]

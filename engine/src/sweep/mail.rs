@@ -1,0 +1,164 @@
+//! How shards ask each other: requests go out in batches, and answers come back in their order.
+//!
+//! A shard writes only to its own queues, answers and cells, so no cache line has two writers.
+//! Batches are columns of numbers, so that loops over them become vector instructions.
+
+use super::links::{Links, Target};
+use super::queues::Queues;
+use crate::machine::{Array, Vectors};
+use crate::{Edge, Result};
+
+/// Requests per batch.
+pub(super) const BATCH: usize = 256;
+/// The queue of a request that needs no answer, as its first operand is the result.
+pub(super) const SETTLED: u32 = u32::MAX - 1;
+/// With more shards than this, a pass over the batch for each costs more than it saves.
+const FEW_SHARDS: usize = 8;
+
+pub(super) type Column = [u32; BATCH];
+
+#[repr(align(64))]
+pub(super) struct Batch {
+    pub operands: [Column; 3],
+    /// Where each result belongs.
+    pub targets: Column,
+    pub queues: Column,
+    pub levels: [Column; 3],
+    pub scratch: [Column; 4],
+}
+
+#[repr(align(128))]
+pub(super) struct Outbox {
+    pub batch: Batch,
+    pub queues: Queues,
+    shards: usize,
+}
+
+impl Outbox {
+    pub fn new(levels: usize, shards: usize, huge: bool) -> Result<Self> {
+        let (queues, empty) = (Queues::new(levels * shards, huge)?, [0; BATCH]);
+        let batch = Batch {
+            operands: [empty; 3],
+            targets: empty,
+            queues: empty,
+            levels: [empty; 3],
+            scratch: [empty; 4],
+        };
+        Ok(Self { batch, queues, shards })
+    }
+
+    /// Puts the batch's first `len` requests in their queues.
+    #[inline(always)]
+    pub fn send<const N: usize>(
+        &mut self,
+        len: usize,
+        links: Links,
+        vectors: Vectors,
+    ) -> Result<()> {
+        const POSITIONS: Column = {
+            let (mut positions, mut position) = ([0; BATCH], 0);
+            while position < BATCH {
+                positions[position] = position as u32;
+                position += 1;
+            }
+            positions
+        };
+        let Batch { operands, targets, queues, scratch, .. } = &mut self.batch;
+        let queues = &queues[..len];
+        let column = |number: usize| if number < N { &operands[number] } else { &*targets };
+        self.queues.reserve::<N>(len)?;
+
+        let settled = vectors.pick(queues, SETTLED..SETTLED + 1, &POSITIONS, &mut scratch[0]);
+        for position in scratch[0][..settled].iter().map(|&position| position as usize % BATCH) {
+            links.set(Target(targets[position]), Edge::from_bits(operands[0][position]));
+        }
+        if settled == len {
+            return Ok(());
+        }
+
+        // Most requests go to the very next level, and those are moved in bulk.
+        let nearest = queues.iter().fold(SETTLED, |nearest, &queue| nearest.min(queue));
+        let is_worth_it = self.shards <= FEW_SHARDS && len >= 16 * self.shards;
+        let far = nearest + if is_worth_it { self.shards as u32 } else { 0 };
+        for queue in nearest..far {
+            let (mut sent, mut count) = (0, 0);
+            for (number, picked) in scratch[..=N].iter_mut().enumerate() {
+                count = vectors.pick(queues, queue..queue + 1, column(number), picked);
+            }
+            while sent < count {
+                let (columns, places) = self.queues.claim::<N>(queue as usize, count - sent);
+                for (column, picked) in columns.iter_mut().zip(&*scratch) {
+                    column[places.clone()].copy_from_slice(&picked[sent..][..places.len()]);
+                }
+                sent += places.len();
+            }
+        }
+
+        let others = vectors.pick(queues, far..SETTLED, &POSITIONS, &mut scratch[0]);
+        for position in scratch[0][..others].iter().map(|&position| position as usize % BATCH) {
+            let (columns, places) = self.queues.claim::<N>(queues[position] as usize, 1);
+            for (number, to) in columns.iter_mut().enumerate() {
+                to[places.start] = column(number)[position];
+            }
+        }
+        Ok(())
+    }
+
+    /// Puts the answers to this shard's requests where they belong.
+    #[inline(always)]
+    pub fn receive<const N: usize>(&mut self, shard: usize, inboxes: &[Inbox], links: Links) {
+        for inbox in inboxes {
+            for parcel in inbox.parcels.iter().filter(|parcel| parcel.sender == shard) {
+                let targets = &self.queues.columns::<N>(parcel.chunk)[N];
+                let scratch = self.batch.scratch.as_flattened_mut();
+                links.set_all(targets, inbox.answers_to(parcel), scratch);
+            }
+        }
+    }
+}
+
+/// A chunk of one shard's queue.
+#[derive(Clone, Copy)]
+pub(super) struct Parcel {
+    pub sender: usize,
+    pub chunk: usize,
+    pub len: usize,
+    /// The place of its first answer.
+    pub start: usize,
+}
+
+/// The requests that one shard is to answer now.
+#[repr(align(128))]
+pub(super) struct Inbox {
+    pub parcels: Vec<Parcel>,
+    pub len: usize,
+    pub answers: Array<u32>,
+}
+
+impl Inbox {
+    pub fn new(huge: bool) -> Result<Self> {
+        Ok(Self { parcels: Vec::new(), len: 0, answers: Array::zeroed(0, huge)? })
+    }
+
+    /// Takes this queue's requests from every shard, oldest first.
+    pub fn fetch(&mut self, queue: usize, outboxes: &mut [Outbox]) -> Result<()> {
+        self.parcels.clear();
+        for (sender, outbox) in outboxes.iter_mut().enumerate().rev() {
+            outbox.queues.drain(queue, |chunk, len| {
+                self.parcels.push(Parcel { sender, chunk, len, start: 0 });
+            });
+        }
+        self.parcels.reverse();
+        self.len = 0;
+        for parcel in &mut self.parcels {
+            parcel.start = self.len;
+            self.len += parcel.len;
+        }
+        self.answers.reserve(self.len)
+    }
+
+    #[inline(always)]
+    fn answers_to(&self, parcel: &Parcel) -> &[u32] {
+        &self.answers[parcel.start..][..parcel.len]
+    }
+}
