@@ -26,8 +26,12 @@ pub(crate) fn rel_prod<K: Kernel + ?Sized>(k: &mut K, set: Edge, f: Edge, g: Edg
     let ([f0, f1], [g0, g1]) = (k.cofactors(f, level), k.cofactors(g, level));
     k.prefetch(f1);
     k.prefetch(g1);
-    let result = if k.level(set) == level {
-        let rest = k.children(set)[1];
+    let is_quantified = k.level(set) == level;
+    let rest = if is_quantified { k.children(set)[1] } else { set };
+    // The second half's entry is fetched during the first. This is its key unless it skips levels.
+    let [first, second] = Product.reduce([f1, g1]).operands;
+    k.cache_slot(Key::new(Tag::RelProd, [first, second, rest]));
+    let result = if is_quantified {
         let low = rel_prod(k, rest, f0, g0)?;
         // The other half is an implicant of f1 and of g1 that does not mention the set.
         if low == Edge::TRUE || low == f1 || low == g1 {

@@ -5,13 +5,15 @@ use std::collections::VecDeque;
 use super::bitmap::Bitmap;
 use super::hash::Size;
 use super::unique::Unique;
-use super::{Classic, Collector};
+use super::{Classic, Collector, ComputedTable};
 use crate::kernel::{Flow, Kernel};
 use crate::key::MAX_NODES;
 use crate::{Edge, Error};
 
 /// How many nodes are fetched ahead of their use.
 const LOOK_AHEAD: usize = 32;
+/// A computed table of this size stays close to the processor, and grows further only if it must.
+const SMALL_CACHE: usize = 1 << 16;
 
 impl Classic {
     /// Collects, and grows if that frees too little. The two edges survive as well.
@@ -69,7 +71,7 @@ impl Classic {
             }
             _ => (wanted.min(MAX_NODES), Error::OutOfIndices),
         };
-        let automatic = (limit / 2).next_power_of_two();
+        let automatic = (limit / 2).next_power_of_two().min(SMALL_CACHE);
         let cache_slots = settings.cache_size.map_or(automatic, |slots| slots as usize);
         let used = &self.store.used;
         self.cache.refit(cache_slots, |f| used.contains(f.index()))?;
@@ -82,6 +84,25 @@ impl Classic {
         self.freed.grow(self.store.used.bound());
         self.rebuild_unique_table(limit)?;
         self.limit = limit;
+        Ok(())
+    }
+
+    /// Doubles the computed table if most sub-operations make no node, as then they probably
+    /// repeat work that it has forgotten.
+    #[cold]
+    pub(super) fn adapt_cache(&mut self) -> Flow<()> {
+        let (now, slots) = (self.context.counters, self.cache.slots());
+        let work = now.sub_operations - self.at_cache_growth.sub_operations;
+        let made = now.nodes_made - self.at_cache_growth.nodes_made;
+        let is_forgetful = work > (4 * made).max(slots as u64);
+        let may_grow = self.settings.cache == ComputedTable::Direct
+            && self.settings.cache_size.is_none()
+            && slots < self.limit;
+        if is_forgetful && may_grow {
+            self.cache.refit(2 * slots, |_| true)?;
+            self.context.counters.cache_slots = self.cache.slots() as u64;
+            self.at_cache_growth = now;
+        }
         Ok(())
     }
 

@@ -22,7 +22,7 @@ use crate::kernel::{Context, Flow, Kernel, Level};
 use crate::key::{Entry, Key};
 use crate::machine::prefetch;
 use crate::rules::{And, Ite, PlainXor, Xor};
-use crate::{Edge, Operator, algorithms};
+use crate::{Counters, Edge, Operator, algorithms};
 
 pub(crate) struct Classic {
     settings: ClassicSettings,
@@ -31,6 +31,7 @@ pub(crate) struct Classic {
     store: Store,
     unique: Unique,
     cache: Cache,
+    at_cache_growth: Counters,
     /// Intermediate results that a collection in mid-operation must keep.
     held: Vec<Edge>,
     /// The store's places in use, and how many there may be before it is time to collect.
@@ -53,6 +54,7 @@ impl Classic {
             store: Store::new()?,
             unique: Unique::new((settings.unique, settings.hash), tiny, 1, levels)?,
             cache: Cache::new(settings.cache, settings.hash, tiny)?,
+            at_cache_growth: context.counters,
             held: Vec::new(),
             in_use: 1,
             limit: 0,
@@ -210,6 +212,14 @@ impl Kernel for Classic {
             let _ = self.cache.refit(4 * self.cache.slots(), |_| true);
             self.context.counters.cache_slots = self.cache.slots() as u64;
         }
+    }
+
+    #[inline(always)]
+    fn step(&mut self) -> Flow<()> {
+        if self.context.counters.sub_operations.is_multiple_of(4096) {
+            self.adapt_cache()?;
+        }
+        self.context.step()
     }
 
     fn begin(&mut self) -> Flow<()> {

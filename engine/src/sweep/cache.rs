@@ -7,14 +7,17 @@ use crate::machine::{Array, prefetch};
 use crate::{Edge, Result};
 
 const SMALLEST: usize = 1 << 12;
+/// A table of this size stays close to the processor, and grows further only if it must.
+const SMALL: usize = 1 << 16;
 const LARGEST: usize = 1 << 22;
 
 pub(super) struct Cache {
     entries: Array<Entry>,
     is_fixed: bool,
     huge: bool,
-    /// Entries put since the table last grew.
+    /// Entries put since the size was last judged, and the nodes made for them.
     puts: usize,
+    pub nodes_made: usize,
 }
 
 impl Cache {
@@ -25,6 +28,7 @@ impl Cache {
             is_fixed: fixed_size.is_some(),
             huge,
             puts: 0,
+            nodes_made: 0,
         })
     }
 
@@ -56,17 +60,21 @@ impl Cache {
     #[inline]
     pub fn adapt(&mut self, nodes: usize) -> Result<()> {
         let slots = self.entries.len();
-        if self.is_fixed || self.puts < slots || slots >= LARGEST.min(nodes.max(1 << 16)) {
+        if self.is_fixed || self.puts < slots * if slots < SMALL { 1 } else { 4 } {
             return Ok(());
         }
-        let old = std::mem::replace(&mut self.entries, Array::zeroed(2 * slots, self.huge)?);
-        old.iter().filter(|entry| !entry.key.is_empty()).for_each(|e| self.put(e.key, e.result));
-        self.puts = 0;
+        // Sub-operations that make no node probably repeat work that the table has forgotten.
+        let is_forgetful = self.puts > 3 * self.nodes_made;
+        if slots < SMALL || is_forgetful && slots < LARGEST.min(2 * nodes) {
+            let old = std::mem::replace(&mut self.entries, Array::zeroed(2 * slots, self.huge)?);
+            let kept = old.iter().filter(|entry| !entry.key.is_empty());
+            kept.for_each(|entry| self.put(entry.key, entry.result));
+        }
+        (self.puts, self.nodes_made) = (0, 0);
         Ok(())
     }
 
     pub fn clear(&mut self) {
         self.entries.fill(Entry::zeroed());
-        self.puts = 0;
     }
 }

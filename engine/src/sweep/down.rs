@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::columns::each_pair;
 use super::crew::Phase;
-use super::links::{self, Links, Target};
+use super::links::{Links, Target};
 use super::mail::{BATCH, Batch, Inbox, Outbox, SETTLED};
 use super::queues::CHUNK;
 use super::store::{Hash, View};
@@ -41,7 +41,7 @@ impl Front {
     }
 }
 
-/// Gives equal requests one cell.
+/// Gives equal requests one cell, counted from 0 in each shard.
 pub(super) struct Merge<'a, const N: usize> {
     pub outboxes: &'a [Outbox],
     pub prefetch: bool,
@@ -57,7 +57,7 @@ impl<const N: usize> Phase<(&mut Inbox, &mut Front)> for Merge<'_, N> {
         let seen = &mut front.seen[..size];
         seen.fill([0; 4]);
         let distinct = front.distinct.as_chunks_mut::<N>().0;
-        let (first_cell, mut count) = (front.cells.start as u32, 0);
+        let mut count = 0;
         for parcel in &inbox.parcels {
             let columns = self.outboxes[parcel.sender].queues.columns::<N>(parcel.chunk);
             let rows = &mut front.rows.as_chunks_mut::<N>().0[..parcel.len];
@@ -81,9 +81,8 @@ impl<const N: usize> Phase<(&mut Inbox, &mut Front)> for Merge<'_, N> {
                 made += usize::from(is_new);
             }
             count += made;
-            answers.iter_mut().for_each(|answer| *answer = links::to_cell(first_cell + *answer));
         }
-        front.cells.end = front.cells.start + count;
+        front.cells = 0..count;
         Ok(())
     }
 }

@@ -28,8 +28,8 @@ impl Target {
 }
 
 #[inline(always)]
-pub(super) fn to_cell(cell: u32) -> u32 {
-    TO_CELL | cell << 1
+pub(super) fn to_cell(cell: usize) -> u32 {
+    TO_CELL | (cell as u32) << 1
 }
 
 /// Cell 0 always holds false, which lets a link be followed without a branch.
@@ -42,14 +42,14 @@ impl Links<'_> {
         self.0[target.0 as usize >> 1].store(result.bits() ^ target.0 & 1, Relaxed);
     }
 
-    /// `scratch` must hold two words for each result.
+    /// Sets each target to `base` plus twice its number. `scratch` must hold two words for each.
     #[inline(always)]
-    pub fn set_all(self, targets: &[u32], results: &[u32], scratch: &mut [u32]) {
-        let (words, values) = scratch.split_at_mut(results.len());
-        for ((word, value), (&target, &result)) in
-            words.iter_mut().zip(&mut *values).zip(targets.iter().zip(results))
+    pub fn set_all(self, targets: &[u32], numbers: &[u32], base: u32, scratch: &mut [u32]) {
+        let (words, values) = scratch.split_at_mut(numbers.len());
+        for ((word, value), (&target, &number)) in
+            words.iter_mut().zip(&mut *values).zip(targets.iter().zip(numbers))
         {
-            (*word, *value) = (target >> 1, result ^ target & 1);
+            (*word, *value) = (target >> 1, base + 2 * number + (target & 1));
         }
         each_pair(words, values, |word, value| self.0[word as usize].store(*value, Relaxed));
     }

@@ -111,7 +111,7 @@ impl Outbox {
             for parcel in inbox.parcels.iter().filter(|parcel| parcel.sender == shard) {
                 let targets = &self.queues.columns::<N>(parcel.chunk)[N];
                 let scratch = self.batch.scratch.as_flattened_mut();
-                links.set_all(targets, inbox.answers_to(parcel), scratch);
+                links.set_all(targets, inbox.answers_to(parcel), inbox.base, scratch);
             }
         }
     }
@@ -132,12 +132,14 @@ pub(super) struct Parcel {
 pub(super) struct Inbox {
     pub parcels: Vec<Parcel>,
     pub len: usize,
+    /// Numbers of nodes or cells. `base`, which is known only later, turns them into links.
     pub answers: Array<u32>,
+    pub base: u32,
 }
 
 impl Inbox {
     pub fn new(huge: bool) -> Result<Self> {
-        Ok(Self { parcels: Vec::new(), len: 0, answers: Array::zeroed(0, huge)? })
+        Ok(Self { parcels: Vec::new(), len: 0, answers: Array::zeroed(0, huge)?, base: 0 })
     }
 
     /// Takes this queue's requests from every shard, oldest first.
@@ -149,7 +151,7 @@ impl Inbox {
             });
         }
         self.parcels.reverse();
-        self.len = 0;
+        (self.len, self.base) = (0, 0);
         for parcel in &mut self.parcels {
             parcel.start = self.len;
             self.len += parcel.len;

@@ -11,6 +11,7 @@ mod mail;
 mod pass;
 mod queues;
 mod settings;
+mod single;
 mod store;
 mod table;
 mod unique;
@@ -30,7 +31,9 @@ use crate::key::Key;
 use crate::rules::{And, Ite, Product, Rules, Xor};
 
 /// The depth-first sub-operations that an operation gets, unless those before it were large.
-const PATIENCE: u64 = 1 << 13;
+const PATIENCE: u64 = 1 << 11;
+/// The disjunctions within a relational product share much through the computed table.
+const NESTED_PATIENCE: u64 = 1 << 13;
 /// A relational product gains more from depth first: it skips halves, and shares its disjunctions.
 const PRODUCT_PATIENCE: u64 = 1 << 22;
 
@@ -43,6 +46,9 @@ pub(crate) struct Sweep {
     store: Store,
     /// One for each shard.
     tables: Vec<Tables>,
+    /// The node that the depth-first path made last, and those that it has yet to enter.
+    newest: usize,
+    backlog: Vec<(Level, Node, u32)>,
     cache: Cache,
     crew: Crew,
     /// Made for the first sweep.
@@ -67,6 +73,8 @@ impl Sweep {
                 .map(|_| Tables::new(levels, &settings))
                 .collect::<Result<_, _>>()?,
             cache: Cache::new(settings.cache_size, huge)?,
+            newest: usize::MAX,
+            backlog: Vec::new(),
             space: None,
             deadline: u64::MAX,
             recent_size: 0,
@@ -104,7 +112,8 @@ impl Sweep {
 
     fn compute<const N: usize>(&mut self, rules: impl Rules<N>, operands: [Edge; N]) -> Flow<Edge> {
         // Among large operations, an attempt would mostly be thrown away.
-        let patience = if self.recent_size > PATIENCE { PATIENCE / 64 } else { PATIENCE };
+        let patience = if self.deadline == u64::MAX { PATIENCE } else { NESTED_PATIENCE };
+        let patience = if self.recent_size > patience { patience / 64 } else { patience };
         if let Some(result) = self.attempt(patience, |engine| solve(engine, rules, operands))? {
             return Ok(result);
         }
@@ -121,6 +130,7 @@ impl Sweep {
         operands: [Edge; N],
         quantified: &[Level],
     ) -> Flow<Edge> {
+        self.leave_depth_first();
         let (settings, crew) = (&self.settings, &self.crew);
         let space = match &mut self.space {
             Some(space) => space,
@@ -184,18 +194,7 @@ impl Kernel for Sweep {
             return Ok(low);
         }
         let node = Node::new(low.regular(), high.negate_if(low.is_negated()));
-        let tables = &mut self.tables[node.hash().shard(self.crew.shards as u32) as usize];
-        if self.store.starts_page(tables.shelves[level as usize].next) {
-            self.store.reserve(0, 1)?;
-        }
-        let (view, counters) = (self.store.view(), &mut self.context.counters);
-        let mut table = tables.open(level, 1, view)?;
-        let before = table.shelf.nodes;
-        let index = table.find_or_make(node, &self.store, view, &mut counters.unique_probes);
-        counters.nodes_made += u64::from(table.shelf.nodes - before);
-        counters.unique_lookups += 1;
-        counters.unique_probes += 1;
-        Ok(Edge::to(index).negate_if(low.is_negated()))
+        Ok(Edge::to(self.find_or_make(level, node)?).negate_if(low.is_negated()))
     }
 
     fn ite(&mut self, f: Edge, g: Edge, h: Edge) -> Flow<Edge> {
@@ -262,6 +261,7 @@ impl Kernel for Sweep {
     }
 
     fn collect(&mut self) -> Flow<()> {
+        self.leave_depth_first();
         // Tables that could not be rebuilt must not be used, so the next operation tries again.
         let compacted = self.compact().inspect_err(|_| self.limit = 0);
         self.crew.dismiss();

@@ -8,7 +8,7 @@ use std::sync::atomic::AtomicU32;
 use super::SweepSettings;
 use super::crew::Crew;
 use super::down::{Asker, Front, Merge, Split};
-use super::links::{Links, Target};
+use super::links::{Links, Target, to_cell};
 use super::mail::{BATCH, Inbox, Outbox};
 use super::store::Store;
 use super::table::Searches;
@@ -141,20 +141,20 @@ impl Pass<'_> {
         floor: Level,
     ) -> Flow<Stage> {
         let requests = self.space.fetch(level)?;
-        if free + requests >= MAX_NODES {
-            return Err(Error::OutOfIndices.into());
-        }
         let Workspace { links, outboxes, inboxes, fronts, .. } = &mut *self.space;
-        links.reserve(2 * (free + requests))?;
-        let mut start = free;
-        for (front, inbox) in fronts.iter_mut().zip(&*inboxes) {
-            front.cells = start..start;
-            start += inbox.len;
-        }
         let merge = Merge::<N> { outboxes, prefetch: self.settings.prefetch };
         self.crew.run(requests, inboxes.iter_mut().zip(&mut *fronts), merge)?;
 
-        let distinct = fronts.iter().map(|front| front.cells.len()).sum();
+        let mut end = free;
+        for (front, inbox) in fronts.iter_mut().zip(&mut *inboxes) {
+            (front.cells, inbox.base) = (end..end + front.cells.len(), to_cell(end));
+            end = front.cells.end;
+        }
+        if end >= MAX_NODES {
+            return Err(Error::OutOfIndices.into());
+        }
+        links.reserve(2 * end)?;
+        let distinct = end - free;
         let (links, shards) = (Links(links), self.crew.shards as u32);
         let asker = Asker { rules, view: self.store.view(), links, shards, floor };
         self.crew.run(

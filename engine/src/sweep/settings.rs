@@ -36,7 +36,7 @@ impl Default for SweepSettings {
             cache_size: None,
             gc_growth: None,
             initial_nodes: 1 << 20,
-            grain: 2048,
+            grain: 1024,
         }
     }
 }

@@ -5,7 +5,6 @@ use bytemuck::{Pod, Zeroable};
 use super::columns::each_pair;
 use super::store::{Node, Store, View};
 use super::unique::Shelf;
-use crate::Edge;
 use crate::bits::ones;
 use crate::kernel::Level;
 use crate::machine::{matching_bytes, prefetch};
@@ -13,6 +12,9 @@ use crate::machine::{matching_bytes, prefetch};
 pub(super) const SLOTS: usize = 12;
 /// How many nodes ahead their buckets are fetched.
 const AHEAD: usize = 96;
+
+/// A node's first bucket, and its tag.
+pub(super) type Place = (usize, u8);
 
 /// A cache line. One comparison of its tags finds the only nodes worth looking at, so even a
 /// well-filled table needs no loop. Only a full bucket overflows into the next.
@@ -106,15 +108,42 @@ impl Table<'_> {
         let places = slots.iter().zip(&*tags).zip(&slots[*ahead..]);
         for (&index, ((&slot, &tag), &next)) in indices.iter().zip(places) {
             prefetch(self.buckets, next as usize);
-            let mut slot = slot as usize;
-            while self.buckets[slot].len() >= SLOTS {
-                slot = self.after(slot);
-            }
-            self.buckets[slot].push(tag, index);
+            self.enter((slot as usize, tag), index);
         }
     }
 
-    /// Answers each search with the edge to its node. Returns how many buckets that took.
+    #[inline(always)]
+    pub fn place(&self, node: Node) -> Place {
+        (node.hash().slot(self.buckets.len()), node.hash().tag())
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, node: Node) {
+        prefetch(self.buckets, self.place(node).0);
+    }
+
+    #[inline(always)]
+    pub fn enter(&mut self, (mut slot, tag): Place, index: u32) {
+        while self.buckets[slot].len() >= SLOTS {
+            slot = self.after(slot);
+        }
+        self.buckets[slot].push(tag, index);
+    }
+
+    /// Stores and counts a new node, which has yet to be entered.
+    #[inline(always)]
+    pub fn store(&mut self, node: Node, store: &Store, view: View) -> u32 {
+        let mut index = self.shelf.next;
+        if store.starts_page(index) {
+            index = store.take_page(self.level);
+        }
+        self.shelf.next = index + 1;
+        self.shelf.nodes += 1;
+        view.write(index as usize, node);
+        index
+    }
+
+    /// Answers each search with the index of its node. Returns how many buckets that took.
     ///
     /// Two loops without branches find most nodes that exist, and leave the rest to a third.
     #[inline(always)]
@@ -152,44 +181,31 @@ impl Table<'_> {
             }
             for i in missed[..misses].iter().map(|&i| usize::from(i)) {
                 let place = (slots[i] as usize, tags[i]);
-                answers[i] = self.search(nodes[i], place, store, view, &mut probes);
+                answers[i] = self.find_or_make(nodes[i], place, store, view, &mut probes);
             }
-            answers.iter_mut().for_each(|index| *index = Edge::to(*index).bits());
         }
         probes
     }
 
     #[inline(always)]
-    pub fn find_or_make(&mut self, node: Node, store: &Store, view: View, probes: &mut u64) -> u32 {
-        let hash = node.hash();
-        self.search(node, (hash.slot(self.buckets.len()), hash.tag()), store, view, probes)
-    }
-
-    #[inline(always)]
-    fn search(
+    pub fn find_or_make(
         &mut self,
         node: Node,
-        (mut slot, tag): (usize, u8),
+        (mut slot, tag): Place,
         store: &Store,
         view: View,
         probes: &mut u64,
     ) -> u32 {
         loop {
-            let bucket = &mut self.buckets[slot];
+            let bucket = &self.buckets[slot];
             for index in ones(bucket.matches(tag).into()).map(|i| bucket.indices[i]) {
                 if view.node(index as usize) == node {
                     return index;
                 }
             }
             if bucket.len() < SLOTS {
-                let mut index = self.shelf.next;
-                if store.starts_page(index) {
-                    index = store.take_page(self.level);
-                }
-                self.shelf.next = index + 1;
-                self.shelf.nodes += 1;
-                view.write(index as usize, node);
-                bucket.push(tag, index);
+                let index = self.store(node, store, view);
+                self.buckets[slot].push(tag, index);
                 return index;
             }
             slot = self.after(slot);

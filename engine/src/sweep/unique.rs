@@ -74,9 +74,14 @@ impl Tables {
         if nodes > shelf.buckets as usize * FULL {
             self.resize(level, nodes + nodes / 4, view)?;
         }
+        Ok(self.table(level))
+    }
+
+    #[inline(always)]
+    pub fn table(&mut self, level: Level) -> Table<'_> {
         let shelf = &mut self.shelves[level as usize];
         let buckets = &mut self.buckets[shelf.start as usize..][..shelf.buckets as usize];
-        Ok(Table { buckets, shelf, level })
+        Table { buckets, shelf, level }
     }
 
     fn close_gaps(&mut self) {

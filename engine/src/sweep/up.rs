@@ -48,7 +48,7 @@ impl Phase<&mut Outbox> for Gather<'_> {
     }
 }
 
-/// Answers each order with the edge to its node.
+/// Answers each order with the index of its node.
 pub(super) struct Make<'a> {
     pub outboxes: &'a [Outbox],
     pub store: &'a Store,
