@@ -38,7 +38,7 @@ const NESTED_PATIENCE: u64 = 1 << 13;
 const PRODUCT_PATIENCE: u64 = 1 << 22;
 
 /// Up to this many live nodes, garbage may double them.
-const GENEROUS_NODES: f64 = 500_000.0;
+const GENEROUS_NODES: f64 = 250_000.0;
 
 pub(crate) struct Sweep {
     settings: SweepSettings,
