@@ -55,7 +55,7 @@ fn row(cell: &CellVerdict) -> [String; 7] {
     ]
 }
 
-/// The gravest cells come first.
+/// The gravest cells come first, and their overall time last.
 fn table(comparison: &Comparison) -> Table {
     let mut cells: Vec<&CellVerdict> = comparison.cells.iter().collect();
     cells.sort_by_key(|cell| std::cmp::Reverse(cell.verdict));
@@ -64,6 +64,10 @@ fn table(comparison: &Comparison) -> Table {
         ["trace", "configuration", "verdict", "time", "memory", "counters that moved", "notes"],
     );
     cells.into_iter().for_each(|cell| table.push(row(cell)));
+    if let Some(time) = &comparison.overall_time {
+        let texts = ["all", "all", &time.verdict.to_string(), &change(time), "", "", ""];
+        table.push(texts.map(String::from));
+    }
     table.without_empty_columns()
 }
 

@@ -12,6 +12,8 @@ const DRIFT: f64 = 0.6;
 /// Smaller differences are within the resolution of the scheduler, and of huge pages.
 const LEAST_SECONDS: f64 = 0.002;
 const LEAST_BYTES: f64 = (4 << 20) as f64;
+/// The share of the pairs that is left out at each end, as disturbed.
+const TRIMMED: f64 = 0.2;
 /// Counters for which more is not worse.
 pub(crate) const NEUTRAL_COUNTERS: [&str; 6] =
     ["cache_hits", "collections", "unique_slots", "cache_slots", "sweeps", "reorderings"];
@@ -92,10 +94,13 @@ pub struct CellVerdict {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Comparison {
-    /// The gravest of the cells' verdicts.
+    /// The gravest of the cells' verdicts, or a regression if `overall_time` is one.
     pub verdict: Verdict,
     /// The cells that both have.
     pub cells: Vec<CellVerdict>,
+    /// The time of all cells together, if there are several and they come from one sitting.
+    /// It shows a slow-down of everything sooner than any one cell does.
+    pub overall_time: Option<Finding>,
     /// Cells that only the head has.
     pub added: Vec<String>,
     /// Cells that only the base has.
@@ -107,7 +112,7 @@ pub struct Comparison {
 struct Judge {
     thresholds: Thresholds,
     is_paired: bool,
-    /// The false alarms allowed to each cell.
+    /// The false alarms allowed to each cell, and to the overall time.
     share: f64,
 }
 
@@ -156,8 +161,8 @@ pub fn compare(base: &Folder, head: &Folder, thresholds: Thresholds) -> Result<C
         let what = if same_machine { "sittings" } else { "machines" };
         warnings.push(format!("the times come from different {what}, so only a change above {:.0}% counts; `bddlab gate` measures both sides together", 100.0 * DRIFT));
     }
-    let judge =
-        Judge { thresholds, is_paired, share: thresholds.false_alarms / pairs.len() as f64 };
+    let tests = pairs.len() + usize::from(is_paired && pairs.len() > 1);
+    let judge = Judge { thresholds, is_paired, share: thresholds.false_alarms / tests as f64 };
     let cells: Vec<_> = pairs.iter().map(|(old, new)| judge.cell(old, new)).collect();
     let only = |cells: &[&Cell], others: &std::collections::HashMap<_, _>| {
         let alone = cells.iter().filter(|cell| !others.contains_key(&key(cell)));
@@ -169,11 +174,15 @@ pub fn compare(base: &Folder, head: &Folder, thresholds: Thresholds) -> Result<C
             && !old_by_key.contains_key(&key(cell))
     });
     warnings.extend(is_broken.then(|| "an added cell is wrong or crashes".to_owned()));
-    let verdict =
-        cells.iter().map(|cell| cell.verdict).chain(is_broken.then_some(Verdict::Regression)).max();
+    let sound = pairs.iter().zip(&cells).filter(|(_, cell)| cell.correctness.is_none());
+    let overall_time = judge.overall_time(sound.map(|(&pair, _)| pair));
+    let is_slower = overall_time.as_ref().is_some_and(|time| time.verdict == Verdict::Regression);
+    let alarm = (is_broken || is_slower).then_some(Verdict::Regression);
+    let verdict = cells.iter().map(|cell| cell.verdict).chain(alarm).max();
     Ok(Comparison {
         verdict: verdict.unwrap_or(Verdict::Inconclusive),
         cells,
+        overall_time,
         added: only(&new, &old_by_key),
         vanished: only(&old, &new_by_key),
         warnings,
@@ -219,6 +228,21 @@ impl Judge {
             settings: axes.into_iter().filter_map(setting).collect(),
             findings,
         }
+    }
+
+    /// The two runs of a pair go in random order, so the pairs of all cells make one sample.
+    fn overall_time<'a>(
+        &self,
+        pairs: impl Iterator<Item = (&'a Cell<'a>, &'a Cell<'a>)>,
+    ) -> Option<Finding> {
+        let threshold = self.thresholds.time.filter(|_| self.is_paired)?;
+        let is_long = |old: &Cell| {
+            old.mean(Measure::Time).is_some_and(|seconds| seconds * threshold >= LEAST_SECONDS)
+        };
+        let long = pairs.filter(|(old, _)| is_long(old));
+        let logs: Vec<_> = long.map(|(old, new)| new.paired_logs(old, Measure::Time)).collect();
+        let estimate = Estimate::trimmed(&logs.concat(), TRIMMED).filter(|_| logs.len() > 1)?;
+        Some(Finding::new("time", estimate, threshold, self.share))
     }
 
     fn findings(&self, old: &Cell, new: &Cell) -> Vec<Finding> {
@@ -278,18 +302,24 @@ impl Judge {
             Measure::Counter(_) if is_steady(&before) && is_steady(&after) => {
                 Estimate::exact((after.first()? - before.first()?).exp())
             }
-            _ if self.is_paired => Estimate::trimmed(&new.paired_logs(old, measure), 0.2)?,
+            _ if self.is_paired => Estimate::trimmed(&new.paired_logs(old, measure), TRIMMED)?,
             _ => Estimate::unpaired(&after, &before)?,
         };
+        Some(Finding::new(name, estimate, threshold?, false_alarms))
+    }
+}
+
+impl Finding {
+    fn new(measure: &str, estimate: Estimate, threshold: f64, false_alarms: f64) -> Self {
         // An alarm needs only the lower end to be wrong, so the interval may miss twice as often.
-        let (interval, bound) = (estimate.interval(1.0 - 2.0 * false_alarms), 1.0 + threshold?);
+        let (interval, bound) = (estimate.interval(1.0 - 2.0 * false_alarms), 1.0 + threshold);
         let verdict = match interval {
             Some([low, _]) if low > bound => Verdict::Regression,
             Some([_, high]) if high < 1.0 / bound => Verdict::Improvement,
             Some([_, high]) if high <= bound => Verdict::Unchanged,
             _ => Verdict::Inconclusive,
         };
-        Some(Finding { measure: name.to_owned(), ratio: estimate.ratio(), interval, verdict })
+        Self { measure: measure.to_owned(), ratio: estimate.ratio(), interval, verdict }
     }
 }
 
@@ -338,6 +368,19 @@ mod tests {
         assert_eq!(alarms(1.0), 0);
         assert!(alarms(1.04) <= 5);
         assert_eq!(alarms(1.1), 100);
+    }
+
+    #[test]
+    fn a_slow_down_of_everything_shows_before_any_cell_does() {
+        let random = &mut fastrand::Rng::with_seed(4);
+        let [base, head] = [1.0, 1.1].map(|seconds| {
+            let mut folder = folder("s", seconds, random);
+            folder.runs.retain(|run| run.repeat <= 3);
+            folder
+        });
+        let comparison = compare(&base, &head, Thresholds::default()).unwrap();
+        assert!(comparison.cells.iter().all(|cell| cell.verdict == Verdict::Inconclusive));
+        assert_eq!(comparison.verdict, Verdict::Regression);
     }
 
     #[test]

@@ -120,3 +120,13 @@ fn the_manual_lists_what_the_program_has() {
             && lab.ok("bddlab completions bash").contains("--check-sizes")
     );
 }
+
+#[test]
+fn the_computed_table_grows_large_only_where_work_is_repeated() {
+    let slots = |trace: &str| {
+        let run = Lab::new().json(0, &format!("replay {trace} --config chaining"));
+        run["counters"]["cache_slots"].as_u64().unwrap()
+    };
+    assert!(slots("c6288-11") < 100_000);
+    assert!(slots("hwb-40") > 100_000);
+}

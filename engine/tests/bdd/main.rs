@@ -5,3 +5,4 @@ mod limits;
 mod random;
 mod setups;
 mod truth;
+mod wide;
