@@ -12,3 +12,13 @@ static ALLOCATOR: jemallocator::Jemalloc = jemallocator::Jemalloc;
 // SAFETY: jemalloc defines this symbol weakly, as a pointer to a C string that it only reads.
 #[unsafe(export_name = "_rjem_malloc_conf")]
 static CONFIGURATION: &u8 = &SETTINGS.to_bytes()[0];
+
+/// glibc reserves 64 MiB of addresses for each thread that it allocates for, which under
+/// `ulimit -v` leaves none for the run. Threads take their memory from jemalloc anyway.
+pub fn share_one_arena() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: the call takes two numbers, and comes before any other thread exists.
+    unsafe {
+        libc::mallopt(libc::M_ARENA_MAX, 1);
+    }
+}

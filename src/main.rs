@@ -60,6 +60,7 @@ enum Command {
 }
 
 fn main() -> ExitCode {
+    allocator::share_one_arena();
     let cli = Cli::try_parse().unwrap_or_else(|error| exit::on_bad_usage(&error));
     let output = Output { json: cli.json };
     let result = match cli.command {

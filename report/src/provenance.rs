@@ -24,12 +24,7 @@ pub(crate) fn warnings(folders: &[Folder], runs: &[Run]) -> Vec<String> {
             "up to {jobs} runs shared the machine, its caches and its memory bandwidth"
         ));
     }
-    warnings.extend(
-        folders
-            .iter()
-            .any(|folder| folder.had_torn_row)
-            .then(|| "a torn last row was left out; run the experiment again to redo it".into()),
-    );
+    warnings.extend(folders.iter().flat_map(Folder::warnings));
     warnings.dedup();
     warnings
 }

@@ -151,10 +151,7 @@ pub fn compare(base: &Folder, head: &Folder, thresholds: Thresholds) -> Result<C
         BTreeSet::from_iter(from.warnings.iter().chain(&to.warnings).cloned())
             .into_iter()
             .collect();
-    let torn = [base, head].into_iter().filter(|folder| folder.had_torn_row);
-    warnings.extend(
-        torn.map(|folder| format!("a torn last row of {} was left out", folder.path.display())),
-    );
+    warnings.extend([base, head].into_iter().flat_map(Folder::warnings));
     if !is_paired && thresholds.time.is_some() {
         let same_machine =
             (&from.machine.host, &from.machine.cpu) == (&to.machine.host, &to.machine.cpu);
@@ -347,6 +344,7 @@ mod tests {
             provenance: Provenance { sitting: sitting.into(), ..Provenance::default() },
             runs,
             had_torn_row: false,
+            edited_copy: None,
         }
     }
 

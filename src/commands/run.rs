@@ -75,7 +75,13 @@ impl Arguments {
         } else {
             let bar = progress::bar(plan.runs(), "runs", true);
             runner.run(&out, &build, &|event| match event {
-                Event::Opened(Folder { runs, .. }) => {
+                Event::Opened(Folder { runs, edited_copy, .. }) => {
+                    if let Some(copy) = edited_copy {
+                        note(format!(
+                            "runs.csv is written afresh; your edited one is kept as {}",
+                            copy.display()
+                        ));
+                    }
                     if !runs.is_empty() {
                         note(format!(
                             "{} holds {} of {} runs already",

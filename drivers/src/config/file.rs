@@ -38,8 +38,17 @@ impl Document {
     }
 
     fn deserialise<T: DeserializeOwned>(&self) -> Result<T> {
-        toml::from_str(self.0.as_str())
-            .map_err(|error| self.0.error(error.span().unwrap_or(0..0), error.message()).into())
+        toml::from_str(self.0.as_str()).map_err(|error| {
+            let span = error.span().unwrap_or(0..0);
+            let around = self.0.as_str().as_bytes().get(span.start.saturating_sub(1)..);
+            let hint = match around {
+                Some([b'0'..=b'9', b',', b'0'..=b'9', ..]) => {
+                    "; a decimal needs a point, as in 0.7"
+                }
+                _ => "",
+            };
+            self.0.error(span, format!("{}{hint}", error.message())).into()
+        })
     }
 
     /// Turns a complaint about a value into an error at its place.

@@ -31,6 +31,7 @@ pub(crate) struct Classic {
     store: Store,
     unique: Unique,
     cache: Cache,
+    /// The counters when the computed table last doubled.
     at_cache_growth: Counters,
     /// Intermediate results that a collection in mid-operation must keep.
     held: Vec<Edge>,

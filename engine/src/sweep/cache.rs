@@ -2,6 +2,7 @@
 
 use bytemuck::Zeroable;
 
+use super::SweepSettings;
 use crate::key::{Entry, Key, mix, scale};
 use crate::machine::{Array, prefetch};
 use crate::{Edge, Result};
@@ -15,18 +16,21 @@ pub(super) struct Cache {
     entries: Array<Entry>,
     is_fixed: bool,
     huge: bool,
+    fetches: bool,
     /// Entries put since the size was last judged, and the nodes made for them.
     puts: usize,
     pub nodes_made: usize,
 }
 
 impl Cache {
-    pub fn new(fixed_size: Option<u32>, huge: bool) -> Result<Self> {
+    pub fn new(settings: &SweepSettings) -> Result<Self> {
+        let (fixed_size, huge) = (settings.cache_size, settings.huge_pages);
         let slots = fixed_size.map_or(SMALLEST, |slots| slots.max(1) as usize);
         Ok(Self {
             entries: Array::zeroed(slots, huge)?,
             is_fixed: fixed_size.is_some(),
             huge,
+            fetches: settings.prefetch,
             puts: 0,
             nodes_made: 0,
         })
@@ -39,7 +43,9 @@ impl Cache {
     #[inline(always)]
     pub fn slot(&self, key: Key) -> usize {
         let slot = scale((mix(key.0) >> 32) as u32, self.entries.len());
-        prefetch(&self.entries, slot);
+        if self.fetches {
+            prefetch(&self.entries, slot);
+        }
         slot
     }
 

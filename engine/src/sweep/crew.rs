@@ -5,14 +5,15 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, OnceLock};
 use std::thread;
 
-use rayon::ThreadPool;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::SweepSettings;
+use crate::Result;
 use crate::machine::Vectors;
-use crate::{Error, Result};
 
 pub(super) struct Crew {
     /// The threads besides the caller's, started by the first level that is worth it.
+    /// Without a spare core, or if they cannot be started, the caller does all the work.
     helpers: OnceLock<Option<ThreadPool>>,
     /// Phases are so short that waking a helper for each would cost more than it gains.
     /// So they stay awake for a shift, during which this count is odd.
@@ -30,11 +31,12 @@ pub(super) trait Phase<Part>: Sync {
 
 impl Crew {
     pub fn new(settings: &SweepSettings) -> Self {
+        let shards = settings.threads.clamp(1, 256) as usize;
         Self {
             helpers: OnceLock::new(),
             shift: Arc::default(),
-            shards: settings.threads.clamp(1, 256) as usize,
-            grain: settings.grain as usize,
+            shards,
+            grain: settings.grain as usize * shards / 2,
             vectors: Vectors::best(settings.simd),
         }
     }
@@ -52,21 +54,23 @@ impl Crew {
                 |vectors| phase.run(shard, part, vectors),
             )
         };
-        if self.shards == 1 || work < self.grain {
+        let is_large = self.shards > 1 && work >= self.grain;
+        let Some(helpers) = is_large.then(|| self.helpers()).flatten() else {
             return parts.enumerate().try_for_each(run);
-        }
+        };
+        let threads = helpers.current_num_threads() + 1;
         let parts: Vec<_> = parts.enumerate().map(|part| Mutex::new(Some(part))).collect();
         let failure = OnceLock::new();
-        self.on_every_thread(&|thread| {
+        self.on_every_thread(helpers, &|thread| {
             // A thread starts with its own shard, whose data is in its cache.
-            let (others, own) = parts.split_at(thread * parts.len() / self.shards);
+            let (others, own) = parts.split_at(thread * parts.len() / threads);
             for part in own.iter().chain(others) {
                 let part = part.lock().ok().and_then(|mut part| part.take());
                 if let Some(Err(error)) = part.map(run) {
                     failure.get_or_init(|| error);
                 }
             }
-        })?;
+        });
         failure.into_inner().map_or(Ok(()), Err)
     }
 
@@ -75,9 +79,15 @@ impl Crew {
         self.shift.store(self.shift.load(Relaxed).next_multiple_of(2), Relaxed);
     }
 
-    fn on_every_thread(&self, work: &(dyn Fn(usize) + Sync)) -> Result<()> {
-        let start = || rayon::ThreadPoolBuilder::new().num_threads(self.shards - 1).build().ok();
-        let helpers = self.helpers.get_or_init(start).as_ref().ok_or(Error::MemoryLimit)?;
+    fn helpers(&self) -> Option<&ThreadPool> {
+        let start = || {
+            let spare = self.shards.min(thread::available_parallelism().map_or(1, usize::from)) - 1;
+            (spare > 0).then(|| ThreadPoolBuilder::new().num_threads(spare).build().ok())?
+        };
+        self.helpers.get_or_init(start).as_ref()
+    }
+
+    fn on_every_thread(&self, helpers: &ThreadPool, work: &(dyn Fn(usize) + Sync)) {
         if self.shift.load(Relaxed).is_multiple_of(2) {
             let (this, shift) = (self.shift.fetch_add(1, Relaxed) + 1, Arc::clone(&self.shift));
             helpers.spawn_broadcast(move |_| {
@@ -87,7 +97,7 @@ impl Crew {
                 }
             });
         }
-        let finished = AtomicUsize::new(1);
+        let finished = AtomicUsize::new(0);
         helpers.in_place_scope(|scope| {
             scope.spawn_broadcast(|_, helper| {
                 work(helper.index() + 1);
@@ -95,11 +105,12 @@ impl Crew {
             });
             work(0);
             // The scope's end is what waits for the helpers, but it would go to sleep at once.
-            for _ in (0..10_000).take_while(|_| finished.load(Relaxed) < self.shards) {
+            for _ in
+                (0..10_000).take_while(|_| finished.load(Relaxed) < helpers.current_num_threads())
+            {
                 thread::yield_now();
             }
         });
-        Ok(())
     }
 }
 

@@ -92,7 +92,6 @@ pub(super) struct Split<'a, const N: usize, R> {
     pub inboxes: &'a [Inbox],
     pub fronts: &'a [Front],
     pub asker: Asker<'a, R>,
-    pub prefetch: bool,
 }
 
 impl<const N: usize, R: Rules<N>> Phase<&mut Outbox> for Split<'_, N, R> {
@@ -101,7 +100,7 @@ impl<const N: usize, R: Rules<N>> Phase<&mut Outbox> for Split<'_, N, R> {
         let (front, view) = (&self.fronts[shard], self.asker.view);
         outbox.receive::<N>(shard, self.inboxes, self.asker.links);
         let distinct = &front.distinct.as_chunks::<N>().0[..front.cells.len()];
-        let mut ahead = distinct.chunks(BATCH / 2).skip(1).filter(|_| self.prefetch);
+        let mut ahead = distinct.chunks(BATCH / 2).skip(1);
         for (rows, cell) in distinct.chunks(BATCH / 2).zip(front.cells.clone().step_by(BATCH / 2)) {
             let next = ahead.next().unwrap_or_default();
             let Batch { operands, targets, scratch: [indices, ..], .. } = &mut outbox.batch;
@@ -138,18 +137,23 @@ pub(super) struct Asker<'a, R> {
     pub links: Links<'a>,
     pub shards: u32,
     /// The lowest level that is quantified. Below it, 1 ∧ g is simply g.
-    pub floor: Level,
+    pub last_quantified: Level,
+}
+
+/// Sends a batch of a sweep's first requests.
+pub(super) struct Start<'a, const N: usize, R>(pub Asker<'a, R>);
+
+impl<const N: usize, R: Rules<N>> Phase<(&mut Outbox, usize)> for Start<'_, N, R> {
+    #[inline(always)]
+    fn run(&self, _: usize, (outbox, len): (&mut Outbox, usize), vectors: Vectors) -> Result<()> {
+        self.0.ask(outbox, len, vectors)
+    }
 }
 
 impl<R: Copy> Asker<'_, R> {
     /// Sends the first `len` operands and targets of the batch.
     #[inline(always)]
-    pub fn ask<const N: usize>(
-        self,
-        outbox: &mut Outbox,
-        len: usize,
-        vectors: Vectors,
-    ) -> Result<()>
+    fn ask<const N: usize>(self, outbox: &mut Outbox, len: usize, vectors: Vectors) -> Result<()>
     where
         R: Rules<N>,
     {
@@ -173,7 +177,7 @@ impl<R: Copy> Asker<'_, R> {
             let row: [u32; N] = std::array::from_fn(|position| {
                 operands[position][i] | select(levels[position][i] == level, 0, WAITS)
             });
-            let is_second = R::QUANTIFIES & (operands[0][i] == 1) & (level > self.floor);
+            let is_second = R::QUANTIFIES & (operands[0][i] == 1) & (level > self.last_quantified);
             let is_done = queues[i] == SETTLED;
             let value = select(is_done, values[i], operands[1][i]);
             let is_settled = is_done | is_second;

@@ -37,7 +37,7 @@ const NESTED_PATIENCE: u64 = 1 << 13;
 /// A relational product gains more from depth first: it skips halves, and shares its disjunctions.
 const PRODUCT_PATIENCE: u64 = 1 << 22;
 
-/// Up to this many live nodes, garbage may double them.
+/// Garbage may be as much as the live nodes up to this many, and a falling share of them beyond.
 const GENEROUS_NODES: f64 = 250_000.0;
 
 pub(crate) struct Sweep {
@@ -66,13 +66,13 @@ pub(crate) struct Sweep {
 
 impl Sweep {
     pub fn new(settings: SweepSettings, levels: u32, context: Context) -> Flow<Self> {
-        let (huge, crew) = (settings.huge_pages, Crew::new(&settings));
+        let crew = Crew::new(&settings);
         Ok(Self {
-            store: Store::new(levels, huge)?,
+            store: Store::new(levels, &settings)?,
             tables: (0..crew.shards)
                 .map(|_| Tables::new(levels, &settings))
                 .collect::<Result<_, _>>()?,
-            cache: Cache::new(settings.cache_size, huge)?,
+            cache: Cache::new(&settings)?,
             newest: usize::MAX,
             backlog: Vec::new(),
             space: None,
@@ -183,9 +183,7 @@ impl Kernel for Sweep {
 
     #[inline(always)]
     fn prefetch(&self, f: Edge) {
-        if self.settings.prefetch {
-            self.store.view().prefetch(f.index());
-        }
+        self.store.view().prefetch(f.index());
     }
 
     #[inline(always)]

@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicU32;
 
 use super::SweepSettings;
 use super::crew::Crew;
-use super::down::{Asker, Front, Merge, Split};
+use super::down::{Asker, Front, Merge, Split, Start};
 use super::links::{Links, Target, to_cell};
 use super::mail::{BATCH, Inbox, Outbox};
 use super::store::Store;
@@ -16,7 +16,7 @@ use super::unique::Tables;
 use super::up::{Deliver, Gather, Make};
 use crate::kernel::{Context, Flow, Level};
 use crate::key::MAX_NODES;
-use crate::machine::{Array, Vectors};
+use crate::machine::Array;
 use crate::rules::{And, Rules};
 use crate::{Edge, Error, Result};
 
@@ -92,10 +92,10 @@ impl Pass<'_> {
         quantified: &[Level],
         problem: impl Fn(Links, usize) -> ([Edge; N], bool),
     ) -> Flow<()> {
-        let floor = quantified.last().copied().unwrap_or(0);
-        self.space.outboxes.iter_mut().for_each(|outbox| outbox.queues.restart());
+        let last_quantified = quantified.last().copied().unwrap_or(0);
+        self.space.outboxes.iter_mut().try_for_each(|outbox| outbox.queues.restart())?;
         let (links, shards) = (Links(&self.space.links), self.crew.shards as u32);
-        let asker = Asker { rules, view: self.store.view(), links, shards, floor };
+        let asker = Asker { rules, view: self.store.view(), links, shards, last_quantified };
         let (outbox, mut rest) = (&mut self.space.outboxes[0], cells.clone().peekable());
         while rest.peek().is_some() {
             let mut len = 0;
@@ -107,7 +107,7 @@ impl Pass<'_> {
                 outbox.batch.targets[len] = Target::new(cell, 0).0 | u32::from(negate);
                 len += 1;
             }
-            asker.ask(outbox, len, Vectors::best(self.settings.simd))?;
+            self.crew.run(0, std::iter::once((&mut *outbox, len)), Start::<N, _>(asker))?;
         }
 
         let (mut waiting, mut stages) = (BinaryHeap::new(), Vec::<Stage>::new());
@@ -116,7 +116,7 @@ impl Pass<'_> {
             waiting.extend(woken.map(|queue| Reverse((queue / self.crew.shards) as Level)));
             let Some(Reverse(level)) = waiting.pop() else { break };
             if stages.last().is_none_or(|stage| stage.level != level) {
-                let stage = self.descend(rules, level, free, floor)?;
+                let stage = self.descend(rules, level, free, last_quantified)?;
                 free = stage.cells.last().map_or(free, |cells| cells.end);
                 stages.push(stage);
             }
@@ -138,7 +138,7 @@ impl Pass<'_> {
         rules: impl Rules<N>,
         level: Level,
         free: usize,
-        floor: Level,
+        last_quantified: Level,
     ) -> Flow<Stage> {
         let requests = self.space.fetch(level)?;
         let Workspace { links, outboxes, inboxes, fronts, .. } = &mut *self.space;
@@ -156,12 +156,8 @@ impl Pass<'_> {
         links.reserve(2 * end)?;
         let distinct = end - free;
         let (links, shards) = (Links(links), self.crew.shards as u32);
-        let asker = Asker { rules, view: self.store.view(), links, shards, floor };
-        self.crew.run(
-            distinct,
-            outboxes.iter_mut(),
-            Split::<N, _> { inboxes, fronts, asker, prefetch: self.settings.prefetch },
-        )?;
+        let asker = Asker { rules, view: self.store.view(), links, shards, last_quantified };
+        self.crew.run(distinct, outboxes.iter_mut(), Split::<N, _> { inboxes, fronts, asker })?;
 
         let counters = &mut self.context.counters;
         counters.sub_operations += distinct as u64;

@@ -14,7 +14,7 @@ pub(super) struct Queues {
     /// A chunk has a column for each of its requests' N operands, and one for their targets.
     columns: Array<[u32; CHUNK]>,
     /// Each queue's next position, or 0 if it is empty. Queue `level × shards + shard` is a shard's.
-    cursors: Vec<u32>,
+    cursors: Array<u32>,
     /// For each chunk, the one before it in its queue, or 0. Chunk 0 is never used.
     previous: Vec<u32>,
     free: Vec<u32>,
@@ -24,18 +24,19 @@ pub(super) struct Queues {
 
 impl Queues {
     pub fn new(queues: usize, huge: bool) -> Result<Self> {
-        let (columns, cursors) = (Array::zeroed(0, huge)?, vec![0; queues]);
+        let (columns, cursors) = (Array::zeroed(0, huge)?, Array::zeroed(queues, false)?);
         Ok(Self { columns, cursors, previous: vec![0], free: Vec::new(), woken: Vec::new() })
     }
 
     /// Forgets the chunks of the last sweep, which may have been stopped half way.
-    pub fn restart(&mut self) {
+    pub fn restart(&mut self) -> Result<()> {
         if self.free.len() + 1 < self.previous.len() {
-            self.cursors.fill(0);
+            self.cursors = Array::zeroed(self.cursors.len(), false)?;
         }
         self.previous.truncate(1);
         self.free.clear();
         self.woken.clear();
+        Ok(())
     }
 
     /// Makes room for this many requests, even if each of them starts a chunk.

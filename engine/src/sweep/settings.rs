@@ -21,7 +21,7 @@ pub struct SweepSettings {
     pub gc_growth: Option<f64>,
     /// Below this many nodes, nothing is collected.
     pub initial_nodes: u32,
-    /// The least work on one level that is worth waking other threads for.
+    /// The least work on one level that is worth a second thread. More threads need more.
     pub grain: u32,
 }
 

@@ -7,6 +7,7 @@ use std::sync::Mutex;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
+use super::SweepSettings;
 use crate::kernel::{Level, TERMINAL};
 use crate::key::MAX_NODES;
 use crate::machine::{Array, prefetch};
@@ -85,6 +86,7 @@ pub(super) struct Store {
     /// A page holds 2^shift nodes, in whole groups of a collection.
     pub shift: u32,
     pub pages: usize,
+    fetches: bool,
     /// Highest first, so that low pages are reused first and high ones stay untouched.
     free_pages: Mutex<Vec<u32>>,
 }
@@ -95,21 +97,28 @@ pub(super) struct View<'a> {
     nodes: &'a [AtomicU64],
     page_levels: &'a [AtomicU32],
     shift: u32,
+    fetches: bool,
 }
 
 impl Store {
-    pub fn new(levels: u32, huge: bool) -> Result<Self> {
+    pub fn new(levels: u32, settings: &SweepSettings) -> Result<Self> {
+        let (huge, fetches) = (settings.huge_pages, settings.prefetch);
         // Every level in use wastes part of a page, so many levels call for small pages.
         let shift = if levels <= 2048 { 9 } else { 6 };
         let page_levels: Array<AtomicU32> = Array::zeroed(1, huge)?;
         page_levels[0].store(TERMINAL, Relaxed);
         let nodes = Array::zeroed(1 << shift, huge)?;
-        Ok(Self { nodes, page_levels, shift, pages: 1, free_pages: Mutex::default() })
+        Ok(Self { nodes, page_levels, shift, pages: 1, fetches, free_pages: Mutex::default() })
     }
 
     #[inline(always)]
     pub fn view(&self) -> View<'_> {
-        View { nodes: &self.nodes, page_levels: &self.page_levels, shift: self.shift }
+        View {
+            nodes: &self.nodes,
+            page_levels: &self.page_levels,
+            shift: self.shift,
+            fetches: self.fetches,
+        }
     }
 
     #[inline(always)]
@@ -187,6 +196,8 @@ impl View<'_> {
 
     #[inline(always)]
     pub fn prefetch(self, index: usize) {
-        prefetch(self.nodes, index);
+        if self.fetches {
+            prefetch(self.nodes, index);
+        }
     }
 }

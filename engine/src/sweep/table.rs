@@ -166,9 +166,7 @@ impl Table<'_> {
             for i in 0..len {
                 prefetch(self.buckets, next[i] as usize);
                 answers[i] = self.buckets[slots[i] as usize].candidate(tags[i]);
-                if fetches {
-                    view.prefetch(answers[i] as usize);
-                }
+                view.prefetch(answers[i] as usize);
             }
             let (mut misses, mut position) = (0, 0_u8);
             each_pair(nodes, answers, |node, index| {

@@ -114,10 +114,7 @@ impl Tables {
         for buckets in old.chunks(256) {
             indices.clear();
             buckets.iter().for_each(|bucket| indices.extend(bucket.nodes()));
-            indices
-                .iter()
-                .filter(|_| self.fetches)
-                .for_each(|&index| view.prefetch(index as usize));
+            indices.iter().for_each(|&index| view.prefetch(index as usize));
             table.insert_all(&indices, &mut searches, view);
         }
         Ok(())

@@ -34,6 +34,8 @@ pub struct Folder {
     pub runs: Vec<Run>,
     /// Whether a last row that a crash had torn was left out.
     pub had_torn_row: bool,
+    /// Where a [`Writer`](crate::Writer) has put `runs.csv` as it found it, if that had been edited.
+    pub edited_copy: Option<PathBuf>,
 }
 
 impl Folder {
@@ -77,7 +79,23 @@ impl Folder {
                     .collect();
             }
         }
-        Ok(Self { path: path.into(), provenance, runs, had_torn_row })
+        Ok(Self { path: path.into(), provenance, runs, had_torn_row, edited_copy: None })
+    }
+
+    /// What is amiss with the rows themselves.
+    pub fn warnings(&self) -> Vec<String> {
+        let times = || self.runs.iter().filter_map(|run| run.seconds);
+        let is_whole_milliseconds = |seconds: f64| (seconds * 1e3).round() / 1e3 == seconds;
+        let is_coarse = times().all(is_whole_milliseconds) && times().any(|seconds| seconds < 0.1);
+        let warnings = [
+            (
+                self.had_torn_row,
+                "a torn last row was left out; run the experiment again to redo it",
+            ),
+            (is_coarse, "the times have too few digits; a spreadsheet may have rounded them"),
+        ];
+        let found = warnings.into_iter().filter(|&(applies, _)| applies);
+        found.map(|(_, warning)| format!("{}: {warning}", self.path.join(RUNS).display())).collect()
     }
 
     /// The rows of several folders as one experiment's.

@@ -89,3 +89,15 @@ fn merged_folders_share_no_round_and_no_ambiguous_name() {
     let keys: Vec<_> = runs.iter().map(|run| (run.config.as_str(), run.repeat)).collect();
     assert_eq!(keys, [("a+b=c", 1), ("a+b=c", 2), ("a+b=c (2)", 3), ("a+b=c (2)", 4)]);
 }
+
+#[test]
+fn rounded_times_are_noticed_and_an_edited_file_is_kept() {
+    let folder = folder_of_two_runs();
+    let (path, file) = (folder.path(), folder.path().join(RUNS));
+    assert_eq!(Folder::read(path).unwrap().warnings(), [""; 0]);
+    let rounded = fs::read_to_string(&file).unwrap().replace("0.125", "0.00");
+    fs::write(&file, &rounded).unwrap();
+    let writer = Writer::open(path, &Provenance::default()).unwrap();
+    assert!(writer.folder().warnings()[0].contains("may have rounded"));
+    assert_eq!(fs::read_to_string(writer.folder().edited_copy.as_ref().unwrap()).unwrap(), rounded);
+}

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File, TryLockError};
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{
     Folder, PROVENANCE, Provenance, RUNS, SERIES, read_file, rows, sheet, write_atomically,
@@ -31,7 +31,7 @@ impl Writer {
         if !Folder::exists(path) {
             start(path, provenance)?;
         }
-        let folder = Folder::read(path)?;
+        let mut folder = Folder::read(path)?;
         let stored = &folder.provenance;
         for (differs, what) in [
             (stored.experiment != provenance.experiment, "experiment, trace or engine"),
@@ -46,14 +46,15 @@ impl Writer {
                 ));
             }
         }
-        let runs =
+        let (runs, edited_copy) =
             reopen(&path.join(RUNS), rows::header(), folder.runs.iter().map(rows::of_run), true)?;
-        let series = reopen(
+        let (series, _) = reopen(
             &path.join(SERIES),
             sheet::line(rows::SERIES),
             folder.runs.iter().map(rows::of_series),
             false,
         )?;
+        folder.edited_copy = edited_copy;
         Ok(Self { folder, runs, series, _lock: lock })
     }
 
@@ -102,17 +103,18 @@ fn reopen(
     header: Vec<u8>,
     rows: impl Iterator<Item = Vec<u8>>,
     keep_edits: bool,
-) -> Result<File> {
+) -> Result<(File, Option<PathBuf>)> {
     let clean: Vec<u8> = std::iter::once(header).chain(rows).flatten().collect();
     let stored = if path.exists() { read_file(path)? } else { Vec::new() };
+    let mut copy = None;
     if stored != clean {
         if keep_edits && !stored.starts_with(&clean) {
-            let free = (1..)
+            copy = (1..)
                 .map(|number| path.with_extension(format!("edited-{number}.csv")))
                 .find(|copy| !copy.exists());
-            free.map_or(Ok(()), |copy| write_atomically(&copy, &stored))?;
+            copy.iter().try_for_each(|copy| write_atomically(copy, &stored))?;
         }
         write_atomically(path, &clean)?;
     }
-    File::options().append(true).open(path).map_err(Error::writing(path))
+    Ok((File::options().append(true).open(path).map_err(Error::writing(path))?, copy))
 }
