@@ -62,11 +62,11 @@ impl Links<'_> {
 
     /// The results of both halves of these cells, which must fit in a column.
     #[inline(always)]
-    pub fn follow_all<'a>(
+    pub fn follow_all(
         self,
         cells: Range<usize>,
-        [results, words]: [&'a mut Column; 2],
-    ) -> &'a [[u32; 2]] {
+        [results, words]: [&mut Column; 2],
+    ) -> &[[u32; 2]] {
         let (results, words) = (&mut results[..2 * cells.len()], &mut words[..2 * cells.len()]);
         for (result, link) in results.iter_mut().zip(&self.0[2 * cells.start..2 * cells.end]) {
             *result = link.load(Relaxed);
