@@ -140,7 +140,7 @@ pub struct VerdictOptions {
     /// The same for each counter [default: 0.5%]
     #[arg(long, value_name = "PERCENT")]
     counter_threshold: Option<String>,
-    /// Fail on an inconclusive or vanished cell too
+    /// Fail on an inconclusive cell, or a vanished cell or counter, too
     #[arg(long)]
     pub strict: bool,
     /// Print Markdown for a pull request

@@ -4,7 +4,7 @@ use std::process::{Command, Stdio};
 
 use crate::{Error, Result};
 
-/// A program's standard output. If it fails, the error holds the end of its standard error.
+/// A program's standard output. If it fails, the error holds the end of all that it printed.
 pub(crate) fn output_of(command: &mut Command) -> Result<String> {
     let name = command.get_program().to_string_lossy().into_owned();
     let output = command
@@ -14,8 +14,8 @@ pub(crate) fn output_of(command: &mut Command) -> Result<String> {
     if output.status.success() {
         return Ok(String::from_utf8_lossy(&output.stdout).trim().to_owned());
     }
-    let errors = String::from_utf8_lossy(&output.stderr);
-    let lines: Vec<&str> = errors.trim().lines().collect();
+    let streams = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+    let lines: Vec<&str> = streams.iter().flat_map(|text| text.trim().lines()).collect();
     Err(Error::System(format!(
         "`{name}` failed ({}): {}",
         output.status,

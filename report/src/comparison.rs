@@ -10,11 +10,11 @@ fn percent(ratio: f64) -> String {
 }
 
 fn change(finding: &Finding) -> String {
-    let is_vague = |[low, high]: &[f64; 2]| high / low > 1.002;
-    let interval = finding
-        .interval
-        .filter(is_vague)
-        .map(|ends| format!(" ({})", ends.map(percent).join(" to ")));
+    let interval = finding.interval.map(|[low, high]| match high / low {
+        ..1.002 => String::new(),
+        10.0.. => " (too few rounds)".into(),
+        _ => format!(" ({} to {})", percent(low), percent(high)),
+    });
     percent(finding.ratio) + &interval.unwrap_or_default()
 }
 
@@ -55,7 +55,7 @@ fn row(cell: &CellVerdict) -> [String; 7] {
     ]
 }
 
-/// The gravest cells come first, and their overall time last.
+/// The gravest cells come first. Their overall time leads if it is a regression, and else is last.
 fn table(comparison: &Comparison) -> Table {
     let mut cells: Vec<&CellVerdict> = comparison.cells.iter().collect();
     cells.sort_by_key(|cell| std::cmp::Reverse(cell.verdict));
@@ -63,18 +63,25 @@ fn table(comparison: &Comparison) -> Table {
         "",
         ["trace", "configuration", "verdict", "time", "memory", "counters that moved", "notes"],
     );
-    cells.into_iter().for_each(|cell| table.push(row(cell)));
+    let mut rows: Vec<_> = cells.into_iter().map(row).collect();
     if let Some(time) = &comparison.overall_time {
-        let texts = ["all", "all", &time.verdict.to_string(), &change(time), "", "", ""];
-        table.push(texts.map(String::from));
+        let verdict = format!("{} (time)", time.verdict);
+        let texts = ["all but the short", "all", &verdict, &change(time), "", "", ""];
+        let place = if time.verdict == Verdict::Regression { 0 } else { rows.len() };
+        rows.insert(place, texts.map(String::from));
     }
+    rows.into_iter().for_each(|row| table.push(row));
     table.without_empty_columns()
 }
 
 fn remarks(comparison: &Comparison) -> impl Iterator<Item = String> {
-    let lists = [("Added", &comparison.added), ("Vanished", &comparison.vanished)]
-        .into_iter()
-        .filter(|(_, cells)| !cells.is_empty());
+    let lists = [
+        ("Added", &comparison.added),
+        ("Vanished", &comparison.vanished),
+        ("Vanished counters", &comparison.vanished_counters),
+    ]
+    .into_iter()
+    .filter(|(_, cells)| !cells.is_empty());
     lists.map(|(what, cells)| format!("{what}: {}.", cells.join("; ")))
 }
 

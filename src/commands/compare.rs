@@ -41,11 +41,13 @@ pub fn show(
     (json, remark): (Value, &str),
     output: Output,
 ) -> Result<Exit> {
-    let is_open = comparison.verdict == Verdict::Inconclusive || !comparison.vanished.is_empty();
+    let is_open = comparison.verdict == Verdict::Inconclusive
+        || !comparison.vanished.is_empty()
+        || !comparison.vanished_counters.is_empty();
     let is_regression = comparison.verdict == Verdict::Regression;
     warn(&comparison.warnings);
     warn((is_open && !is_regression && !options.strict).then_some(
-        "some cells are inconclusive or have vanished; that passes unless --strict is given",
+        "something is inconclusive or has vanished; that passes unless --strict is given",
     ));
     output.emit(json, || if options.markdown { comparison_markdown(comparison) + "\n" } else { comparison_text(comparison) } + remark)?;
     Ok(Exit::of_check(!(is_regression || is_open && options.strict)))

@@ -55,6 +55,7 @@ impl Arguments {
             self.verdict.thresholds()?,
             Plan::new(&self.matrix.experiment(Experiment::find("gate")?)?)?,
         );
+        self.out.as_deref().map_or(Ok(()), Gate::check_unused)?;
         let mut recipe = Recipe::default();
         (recipe.build, recipe.engine) = (self.build, self.engine);
         let side = |name: &str| {
@@ -79,11 +80,9 @@ impl Arguments {
         drop(bar);
         let (mut json, noise) = (json!(comparison), noise_floor(&comparison).filter(|_| is_itself));
         (json["rounds"], json["noise_floor"]) = (json!(rounds), json!(noise));
-        let noise = noise.map(|noise| {
-            format!(
-                " The noise floor is {:.1}%: a smaller change in time could not be told from none.",
-                100.0 * noise
-            )
+        let noise = noise.map(|noise| match 100.0 * noise {
+            100.0.. => " That is too few to tell the noise floor; raise --budget.".into(),
+            percent => format!(" The noise floor is {percent:.1}%: a smaller change in one cell's time could not be told from none."),
         });
         super::compare::show(
             &comparison,

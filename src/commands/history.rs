@@ -3,16 +3,17 @@ use std::path::PathBuf;
 use anyhow::Result;
 use bddlab_drivers::git;
 use bddlab_report::Report;
-use bddlab_results::{Folder, History};
+use bddlab_results::{Folder, History, Provenance};
 use serde_json::json;
 
 use crate::exit::{Exit, usage};
-use crate::output::Output;
+use crate::output::{Output, warn};
 
 /// Keep results by commit, and find the steps in them
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  bddlab gate --base HEAD~ --head HEAD --out last && bddlab history add last
+  bddlab gate --base HEAD~ --head HEAD --out gated
+  bddlab history add gated
   bddlab history show --out history-page")]
 pub struct Arguments {
     /// The history's folder, which can be committed
@@ -49,18 +50,7 @@ impl Arguments {
                 let results =
                     Folder::read(&if is_gate { folder.join("head") } else { folder.clone() })?;
                 let base = is_gate.then(|| Folder::read(&folder.join("base"))).transpose()?;
-                let commit = match (commit, &results.provenance) {
-                    (Some(name), _) => git::commit(&name).ok_or_else(|| {
-                        usage(format!("`{name}` is not a revision of this repository"))
-                    })?,
-                    (None, provenance) => [&provenance.commit, &provenance.build.commit]
-                        .into_iter()
-                        .find(|commit| !commit.is_empty())
-                        .cloned()
-                        .ok_or_else(|| {
-                            usage("these results name no commit; give one with --commit")
-                        })?,
-                };
+                let commit = commit_of(&results.provenance, commit)?;
                 let file = history.add(
                     &results,
                     base.as_ref(),
@@ -79,5 +69,22 @@ impl Arguments {
             }
         }
         Ok(Exit::Done)
+    }
+}
+
+/// Outside a repository, any name will do as a commit.
+fn commit_of(provenance: &Provenance, given: Option<String>) -> Result<String> {
+    match given {
+        Some(name) if git::commit("HEAD").is_none() => Ok(name),
+        Some(name) => git::commit(&name)
+            .ok_or_else(|| usage(format!("`{name}` is not a revision of this repository"))),
+        None if !provenance.commit.is_empty() => Ok(provenance.commit.clone()),
+        None if provenance.build.commit.is_empty() => {
+            Err(usage("these results name no commit; give one with --commit"))
+        }
+        None => {
+            warn(["these results name no commit, so they go under bddlab's own; see --commit"]);
+            Ok(provenance.build.commit.clone())
+        }
     }
 }

@@ -46,6 +46,32 @@ fn a_gate_passes_the_same_and_catches_time_and_counters() {
 }
 
 #[test]
+fn a_counter_that_varies_from_run_to_run_is_no_alarm_and_no_series() {
+    let lab = Lab::new();
+    // Both runs of the first round differ by 3%, and later ones by as much in either direction.
+    lab.write(
+        "engine.sh",
+        r#"n=$(cat "$1"); echo $((n + 1)) > "$1"
+        printf 'bddlab-engine 1\nseconds 1\npeak_bytes 9\ncounter steps %s\nnode 0 0 1\noutput 2\nend\n' $((1000 + n % 2 * 30))"#,
+    );
+    for (side, start) in [("base", "0"), ("head", "1")] {
+        lab.write(&format!("{side}.count"), start);
+        lab.write(
+            &format!("{side}.toml"),
+            format!("command = ['sh', 'engine.sh', '{side}.count']"),
+        );
+    }
+    let gate = format!("gate --base base.toml --head head.toml {MATRIX} --budget 2s --out g");
+    assert_ne!(lab.json(0, &gate)["rounds"], 1);
+    lab.refuses(2, &gate, "holds an earlier gate");
+    assert_eq!(lab.json(0, "history add g --commit first")["commit"], "first");
+    let history = lab.json(0, "history show");
+    let measures: Vec<_> =
+        history["series"].as_array().unwrap().iter().map(|series| &series["measure"]).collect();
+    assert_eq!(measures, ["peak_bytes", "seconds"]);
+}
+
+#[test]
 fn a_baseline_that_says_nothing_is_never_a_pass() {
     let lab = Lab::new();
     lab.ok("bddlab run --trace adder-2 --repeats 1 --out a");
@@ -113,8 +139,11 @@ fn valgrind_counts_instructions() {
             format!("command = ['{BDDLAB}', 'worker']\nbase = '{config}'"),
         );
     }
-    let verdict = lab
-        .json(1, "gate --base chaining.toml --head no-cache.toml --trace c6288-6 --instructions");
+    let sides = "--base chaining.toml --head no-cache.toml";
+    let verdict = lab.json(1, &format!("gate {sides} --trace c6288-6 --instructions --out g"));
+    lab.ok("bddlab history add g --commit first");
+    let history = lab.json(0, "history show").to_string();
+    assert!(history.contains("instructions") && !history.contains("seconds"), "{history}");
     assert!(
         verdict["cells"][0]["findings"]
             .as_array()

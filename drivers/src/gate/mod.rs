@@ -7,7 +7,9 @@ use std::process::Command;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use bddlab_results::{Build, Comparison, Outcome, Run, Thresholds, Verdict, Writer, compare};
+use bddlab_results::{
+    Build, Comparison, Folder, Outcome, Run, Thresholds, Verdict, Writer, compare,
+};
 pub use side::{Recipe, Side};
 
 use crate::experiment::{Experience, Task};
@@ -18,6 +20,7 @@ use crate::{Config, Error, Harness, Plan, Result, Runner};
 /// gets an equal share of the false alarms, so stopping early keeps their rate.
 const LOOKS: [u32; 9] = [5, 8, 12, 20, 30, 50, 80, 130, 200];
 const MOST_ROUNDS: u32 = 400;
+const FOLDERS: [&str; 2] = ["base", "head"];
 
 /// A comparison of two sides on one plan.
 #[non_exhaustive]
@@ -43,6 +46,15 @@ impl<'a> Gate<'a> {
         }
     }
 
+    /// Refuses an `out` that holds a gate, since rounds of another sitting would spoil the pairs.
+    pub fn check_unused(out: &Path) -> Result<()> {
+        if FOLDERS.iter().any(|name| Folder::exists(&out.join(name))) {
+            let cause = format!("{} holds an earlier gate; choose another --out", out.display());
+            return Err(Error::Usage(cause));
+        }
+        Ok(())
+    }
+
     /// Writes the result folders `base` and `head` in `out`. `hear` is told of each finished round.
     /// A plan that states its repeats gets exactly those. Returns the verdict and the rounds.
     pub fn run(
@@ -52,35 +64,27 @@ impl<'a> Gate<'a> {
         out: &Path,
         hear: impl Fn(u32),
     ) -> Result<(Comparison, u32)> {
-        let runner = Runner::new(plan, harness, 1)?;
-        let provenance = runner.provenance(build);
-        let open = |side: usize| -> Result<Writer> {
-            let mut provenance = provenance.clone();
-            provenance.commit = self.sides[side].commit.clone().unwrap_or(provenance.commit);
-            let writer = Writer::open(&out.join(["base", "head"][side]), &provenance)?;
-            let is_fresh = writer.folder().runs.is_empty()
-                && writer.folder().provenance.sitting == provenance.sitting;
-            if is_fresh {
-                Ok(writer)
-            } else {
-                Err(Error::Usage(format!(
-                    "{} holds an earlier gate; choose another --out",
-                    out.display()
-                )))
-            }
-        };
-        let (mut writers, experiences) =
-            ([open(0)?, open(1)?], [(); 2].map(|()| Mutex::new(Experience::default())));
-        let (mut thresholds, fixed_rounds) =
-            (self.thresholds, if self.instructions { Some(1) } else { plan.experiment.repeats });
+        Self::check_unused(out)?;
+        let fixed_rounds = if self.instructions { Some(1) } else { plan.experiment.repeats };
         if self.instructions {
             output_of(Command::new("valgrind").arg("--version")).map_err(|_| {
                 Error::Usage("--instructions needs valgrind; install it first".into())
             })?;
-            (thresholds.time, thresholds.memory) = (None, None);
         }
-        thresholds.false_alarms /=
-            if fixed_rounds.is_some() { 1.0 } else { LOOKS.len() as f64 + 1.0 };
+        let runner = Runner::new(plan, harness, 1)?;
+        let mut provenance = runner.provenance(build);
+        provenance.instrumented = self.instructions;
+        provenance.looks = if fixed_rounds.is_some() { 0 } else { LOOKS.len() as u32 + 1 };
+        // A file as the head was built from the checkout, as in `run`. A file as the base was not.
+        let unless_revision = [String::new(), provenance.commit.clone()];
+        let open = |side: usize| {
+            let mut provenance = provenance.clone();
+            provenance.commit =
+                self.sides[side].commit.as_ref().unwrap_or(&unless_revision[side]).clone();
+            Writer::open(&out.join(FOLDERS[side]), &provenance)
+        };
+        let (mut writers, experiences) =
+            ([open(0)?, open(1)?], [(); 2].map(|()| Mutex::new(Experience::default())));
 
         let (start, mut random, mut round) =
             (Instant::now(), fastrand::Rng::with_seed(provenance.seed), 0);
@@ -103,24 +107,33 @@ impl<'a> Gate<'a> {
                 .map_or(start.elapsed() >= self.budget || round == MOST_ROUNDS, |rounds| {
                     round == rounds
                 });
-            // One round has no interval, so looking at it costs no false alarm, and finds all that is exact.
             if is_over || fixed_rounds.is_none() && (round == 1 || LOOKS.contains(&round)) {
-                let comparison = compare(writers[0].folder(), writers[1].folder(), thresholds)?;
+                let comparison =
+                    compare(writers[0].folder(), writers[1].folder(), self.thresholds)?;
                 if writers[0].folder().runs.iter().all(|run| run.outcome != Outcome::Ok) {
                     return Err(Error::System(format!(
                         "the base finishes no run: {}",
                         writers[0].folder().runs[0].note
                     )));
                 }
-                let is_open = comparison.cells.iter().any(|cell| {
-                    cell.verdict == Verdict::Inconclusive && cell.correctness.is_none()
-                });
-                if is_over || comparison.verdict == Verdict::Regression || !is_open {
+                if is_over || is_settled(&comparison, round) {
                     return Ok((comparison, round));
                 }
             }
         }
     }
+}
+
+/// The first round settles only what it shows for certain, so looking at it costs no false alarm.
+fn is_settled(comparison: &Comparison, rounds: u32) -> bool {
+    let mut sound = comparison.cells.iter().filter(|cell| cell.correctness.is_none());
+    let mut findings = sound.clone().flat_map(|cell| &cell.findings);
+    // After one round only a counter that moved has an interval, and it may move in every run.
+    if rounds == 1 && findings.any(|finding| finding.interval.is_some()) {
+        return false;
+    }
+    comparison.verdict == Verdict::Regression
+        || sound.all(|cell| cell.verdict != Verdict::Inconclusive)
 }
 
 /// A run under valgrind, with the instructions of its whole process as a counter.

@@ -103,6 +103,12 @@ impl<'a> Cell<'a> {
         (!logs.is_empty()).then(|| mean(&logs).exp())
     }
 
+    /// Whether the measure is the same in every round.
+    pub(crate) fn is_steady(&self, measure: Measure) -> bool {
+        let logs = self.logs(measure);
+        logs.values().zip(logs.values().skip(1)).all(|(log, next)| log == next)
+    }
+
     pub(crate) fn median(&self, measure: Measure) -> Option<f64> {
         median(self.logs(measure).values().copied().collect()).map(f64::exp)
     }

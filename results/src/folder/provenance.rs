@@ -102,6 +102,10 @@ pub struct Provenance {
     pub seed: u64,
     /// The same in two folders only if their runs were interleaved.
     pub sitting: String,
+    /// How often a gate could have stopped on a verdict; 0 if the rounds were fixed.
+    pub looks: u32,
+    /// Whether the runs were under valgrind, so that their time and memory mean nothing.
+    pub instrumented: bool,
     /// When it started, in seconds since 1970.
     pub started: u64,
     /// The commit that was measured: that of the working directory, unless a gate built another.

@@ -86,6 +86,8 @@ impl History {
         commit: &str,
         ancestors: u64,
     ) -> Result<PathBuf> {
+        // A ratio can be placed in a series only if its base is another commit.
+        let base = base.filter(|base| !["", commit].contains(&base.provenance.commit.as_str()));
         let (matrix, base_matrix) =
             (Matrix::new(&results.runs), Matrix::new(base.map_or(&[], |base| &base.runs)));
         let mut cells = Vec::new();
@@ -96,8 +98,10 @@ impl History {
             .filter(|cell| cell.is_solved())
         {
             let run = cell.gravest();
-            let counters =
-                run.counters.iter().filter(|(name, _)| !NEUTRAL_COUNTERS.contains(&name.as_str()));
+            // Every change of a counter is a step, so one that varies between rounds is left out.
+            let counters = run.counters.iter().filter(|(name, _)| {
+                !NEUTRAL_COUNTERS.contains(&name.as_str()) && cell.is_steady(Measure::Counter(name))
+            });
             let mut measures: BTreeMap<_, _> =
                 counters.map(|(name, &count)| (name.clone(), count.max(1) as f64)).collect();
             let gated = base_matrix
@@ -108,9 +112,8 @@ impl History {
                 ("peak_bytes", cell.median(Measure::Memory)),
                 (GATED, gated.map(|g| g.ratio())),
             ];
-            measures.extend(
-                others.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))),
-            );
+            let others = others.into_iter().filter(|_| !results.provenance.instrumented);
+            measures.extend(others.filter_map(|(name, value)| Some((name.to_owned(), value?))));
             cells.push(StoredCell {
                 trace: run.trace.clone(),
                 checksum: run.checksum.clone(),
@@ -205,17 +208,41 @@ impl History {
 }
 
 /// One value per commit. A relative time is multiplied by its base's, so a chain of gates adds up.
+/// A base without a value gets the level reached so far, as a gap is no evidence of a step.
 fn points(samples: &[(&Entry, f64)], is_relative: bool) -> Vec<(String, f64)> {
-    let (mut commits, mut values) = (Vec::new(), HashMap::<&str, Vec<f64>>::new());
+    let (mut commits, mut values) = (Vec::<&str>::new(), HashMap::<&str, Vec<f64>>::new());
     for &(entry, value) in samples {
-        let base = entry.base.as_deref().filter(|&base| is_relative && base != entry.commit);
-        let scale = base.and_then(|base| median(values.get(base)?.clone())).unwrap_or(1.0);
-        let own = values.entry(&entry.commit).or_default();
-        commits.extend(own.is_empty().then_some(entry.commit.as_str()));
-        own.push(value * scale);
+        let base = entry.base.as_deref().filter(|_| is_relative);
+        let level = |commit: Option<&str>| median(values.get(commit?)?.clone());
+        let reached = level(commits.last().copied()).unwrap_or(1.0);
+        let scale = base.map_or(1.0, |_| level(base).unwrap_or(reached));
+        let new_base = base.filter(|base| !values.contains_key(base)).map(|base| (base, scale));
+        for (commit, value) in new_base.into_iter().chain([(entry.commit.as_str(), value * scale)])
+        {
+            let own = values.entry(commit).or_default();
+            commits.extend(own.is_empty().then_some(commit));
+            own.push(value);
+        }
     }
     commits
         .into_iter()
         .filter_map(|commit| Some((commit.to_owned(), median(values.remove(commit)?)?)))
         .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_chain_of_gates_starts_at_its_base_and_keeps_its_level_over_a_gap() {
+        let gates = [("a", "b", 1.5), ("b", "c", 1.0), ("d", "e", 2.0), ("a", "f", 3.0)];
+        let entries = gates.map(|(base, commit, ratio)| {
+            let (commit, base) = (commit.to_owned(), Some(base.to_owned()));
+            (Entry { commit, base, position: (0, 0), machine: "m".into(), cells: vec![] }, ratio)
+        });
+        let samples: Vec<_> = entries.iter().map(|(entry, ratio)| (entry, *ratio)).collect();
+        let levels = [("a", 1.0), ("b", 1.5), ("c", 1.5), ("d", 1.5), ("e", 3.0), ("f", 3.0)];
+        assert_eq!(points(&samples, true), levels.map(|(commit, level)| (commit.into(), level)));
+    }
 }

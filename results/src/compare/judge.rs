@@ -1,0 +1,169 @@
+//! Judging one cell of the head against the same cell of the base.
+
+use std::collections::BTreeSet;
+
+use super::{CellVerdict, Finding, NEUTRAL_COUNTERS, Thresholds, Verdict};
+use crate::{Cell, Estimate, Measure, Outcome};
+
+/// Between sittings, times drift by 30%. Only a change well beyond that counts.
+pub(super) const DRIFT: f64 = 0.6;
+/// Smaller differences are within the resolution of the scheduler, and of huge pages.
+const LEAST_SECONDS: f64 = 0.002;
+const LEAST_BYTES: f64 = (4 << 20) as f64;
+/// The share of the pairs that is left out at each end, as disturbed.
+const TRIMMED: f64 = 0.2;
+
+pub(super) struct Judge {
+    pub thresholds: Thresholds,
+    pub is_paired: bool,
+    /// The false alarms allowed to each cell, and to the overall time.
+    pub share: f64,
+}
+
+impl Judge {
+    pub fn cell(&self, old: &Cell, new: &Cell) -> CellVerdict {
+        let (before, after) = (old.gravest(), new.gravest());
+        let change = format!("{} → {}", before.outcome, after.outcome);
+        let correctness = match (before.outcome, after.outcome) {
+            (_, Outcome::Wrong) => Some((Verdict::Regression, format!("{change}: {}", after.note))),
+            (Outcome::Ok, Outcome::Ok) => before
+                .fingerprint
+                .as_ref()
+                .zip(after.fingerprint.as_ref())
+                .filter(|(old, new)| old != new)
+                .map(|(old, new)| {
+                    (Verdict::Regression, format!("the fingerprint changed from {old} to {new}"))
+                }),
+            (Outcome::Crash, Outcome::Crash) => Some((Verdict::Inconclusive, change)),
+            (Outcome::Ok, _) | (_, Outcome::Crash) => Some((Verdict::Regression, change)),
+            (_, Outcome::Ok) => Some((Verdict::Improvement, change)),
+            (Outcome::Unsupported, Outcome::Unsupported) => Some((Verdict::Unchanged, change)),
+            _ => Some((Verdict::Inconclusive, change)),
+        };
+        let findings = if correctness.is_none() { self.findings(old, new) } else { Vec::new() };
+        let verdicts = findings
+            .iter()
+            .map(|finding| finding.verdict)
+            .chain(correctness.as_ref().map(|(verdict, _)| *verdict));
+        let axes: BTreeSet<_> = before.settings.keys().chain(after.settings.keys()).collect();
+        let setting = |axis: &String| {
+            let [old, new] =
+                [before, after].map(|run| run.settings.get(axis).map_or("none", String::as_str));
+            (old != new).then(|| format!("{axis}: {old} → {new}"))
+        };
+        CellVerdict {
+            trace: after.trace.clone(),
+            config: after.config.clone(),
+            verdict: verdicts.max().unwrap_or(Verdict::Unchanged),
+            correctness: correctness.map(|(_, what)| what),
+            settings: axes.into_iter().filter_map(setting).collect(),
+            findings,
+        }
+    }
+
+    /// Names each proven rise that passes only because the cell is small.
+    pub fn excused(&self, cell: &CellVerdict) -> Vec<String> {
+        let time = self.thresholds.time.filter(|_| self.is_paired);
+        let excuse = |(measure, asked): (&str, Option<f64>)| {
+            let finding = cell.findings.iter().find(|finding| finding.measure == measure)?;
+            let is_excused =
+                finding.verdict != Verdict::Regression && finding.interval?[0] > 1.0 + asked?;
+            is_excused.then(|| format!(
+                "the {measure} of {} on {} rose, but is so small that only a rise above {:.0}% counts",
+                cell.trace, cell.config, 100.0 * finding.threshold
+            ))
+        };
+        [("time", time), ("memory", self.thresholds.memory)]
+            .into_iter()
+            .filter_map(excuse)
+            .collect()
+    }
+
+    /// The two runs of a pair go in random order, so the pairs of all cells make one sample.
+    pub fn overall_time(&self, pairs: &[(&Cell, &Cell)]) -> Option<Finding> {
+        let threshold = self.thresholds.time.filter(|_| self.is_paired)?;
+        let is_long = |old: &Cell| {
+            old.mean(Measure::Time).is_some_and(|seconds| seconds * threshold >= LEAST_SECONDS)
+        };
+        let long = pairs.iter().filter(|(old, _)| is_long(old));
+        let logs: Vec<_> = long.map(|(old, new)| new.paired_logs(old, Measure::Time)).collect();
+        let estimate = Estimate::trimmed(&logs.concat(), TRIMMED).filter(|_| logs.len() > 1)?;
+        Some(Finding::new("time", estimate, threshold, self.share))
+    }
+
+    fn findings(&self, old: &Cell, new: &Cell) -> Vec<Finding> {
+        let Thresholds { counters, memory, time, .. } = self.thresholds;
+        let floor = |measure, least: f64| old.mean(measure).map_or(0.0, |base| least / base);
+        let time = time.map(|time| {
+            time.max(floor(Measure::Time, LEAST_SECONDS)).max(if self.is_paired {
+                0.0
+            } else {
+                DRIFT
+            })
+        });
+        let memory = memory.map(|memory| memory.max(floor(Measure::Memory, LEAST_BYTES)));
+        let names: Vec<_> = new
+            .gravest()
+            .counters
+            .keys()
+            .filter(|name| !NEUTRAL_COUNTERS.contains(&name.as_str()))
+            .collect();
+        // Time is the noisy measure, so it gets half of the cell's false alarms.
+        let mut findings = Vec::new();
+        findings.extend(self.finding("time", Measure::Time, [old, new], time, self.share / 2.0));
+        findings.extend(self.finding(
+            "memory",
+            Measure::Memory,
+            [old, new],
+            memory,
+            self.share / 4.0,
+        ));
+        let counter = |name: &&String| {
+            self.finding(
+                name,
+                Measure::Counter(name),
+                [old, new],
+                counters,
+                self.share / 4.0 / names.len() as f64,
+            )
+        };
+        findings.extend(
+            names.iter().filter_map(counter).filter(|finding| (finding.ratio - 1.0).abs() > 1e-12),
+        );
+        findings
+    }
+
+    fn finding(
+        &self,
+        name: &str,
+        measure: Measure,
+        [old, new]: [&Cell; 2],
+        threshold: Option<f64>,
+        false_alarms: f64,
+    ) -> Option<Finding> {
+        let [before, after] =
+            [old, new].map(|cell| cell.logs(measure).values().copied().collect::<Vec<_>>());
+        let estimate = match measure {
+            Measure::Counter(_) if old.is_steady(measure) && new.is_steady(measure) => {
+                Estimate::exact((after.first()? - before.first()?).exp())
+            }
+            _ if self.is_paired => Estimate::trimmed(&new.paired_logs(old, measure), TRIMMED)?,
+            _ => Estimate::unpaired(&after, &before)?,
+        };
+        Some(Finding::new(name, estimate, threshold?, false_alarms))
+    }
+}
+
+impl Finding {
+    fn new(measure: &str, estimate: Estimate, threshold: f64, false_alarms: f64) -> Self {
+        // An alarm needs only the lower end to be wrong, so the interval may miss twice as often.
+        let (interval, bound) = (estimate.interval(1.0 - 2.0 * false_alarms), 1.0 + threshold);
+        let verdict = match interval {
+            Some([low, _]) if low > bound => Verdict::Regression,
+            Some([_, high]) if high < 1.0 / bound => Verdict::Improvement,
+            Some([_, high]) if high <= bound => Verdict::Unchanged,
+            _ => Verdict::Inconclusive,
+        };
+        Self { measure: measure.to_owned(), ratio: estimate.ratio(), interval, threshold, verdict }
+    }
+}

@@ -1,0 +1,197 @@
+//! Regression verdicts on two folders.
+
+mod judge;
+#[cfg(test)]
+mod tests;
+
+use std::collections::{BTreeSet, HashMap};
+use std::fmt;
+
+use judge::{DRIFT, Judge};
+use serde::Serialize;
+
+use crate::{Cell, Error, Folder, Matrix, Outcome, Result};
+
+/// Counters for which more is not worse.
+pub(crate) const NEUTRAL_COUNTERS: [&str; 6] =
+    ["cache_hits", "collections", "unique_slots", "cache_slots", "sweeps", "reorderings"];
+
+/// The judgement on a measure, a cell or a whole comparison. The gravest of the parts decides.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    /// Shown to be within the threshold.
+    Unchanged,
+    /// Shown to be better by more than the threshold.
+    Improvement,
+    /// Neither shown to be within the threshold nor beyond it.
+    Inconclusive,
+    /// Wrong, or shown to be worse by more than the threshold.
+    Regression,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// The relative changes that matter. `None` leaves a measure unjudged.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Thresholds {
+    /// For each counter.
+    pub counters: Option<f64>,
+    /// For peak memory.
+    pub memory: Option<f64>,
+    /// For time.
+    pub time: Option<f64>,
+    /// The chance of any false alarm, over all cells and measures together.
+    pub false_alarms: f64,
+}
+
+impl Default for Thresholds {
+    fn default() -> Self {
+        Self { counters: Some(0.005), memory: Some(0.1), time: Some(0.04), false_alarms: 0.05 }
+    }
+}
+
+/// How one measure of one cell moved.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Finding {
+    /// `time`, `memory` or a counter's name.
+    pub measure: String,
+    /// Head over base.
+    pub ratio: f64,
+    /// The interval that the verdict rests on, widened for the number of tests.
+    pub interval: Option<[f64; 2]>,
+    /// The relative change that counts here, which is more than was asked for if the cell is small.
+    pub threshold: f64,
+    /// The judgement.
+    pub verdict: Verdict,
+}
+
+/// The judgement on one trace and configuration.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct CellVerdict {
+    /// The trace's name in the head.
+    pub trace: String,
+    /// The configuration's name.
+    pub config: String,
+    /// The judgement.
+    pub verdict: Verdict,
+    /// What happened to the outcome or the result, if anything.
+    pub correctness: Option<String>,
+    /// Time, memory, and every counter that moved.
+    pub findings: Vec<Finding>,
+    /// The settings that differ, as `axis: old → new`.
+    pub settings: Vec<String>,
+}
+
+/// The judgement on a head against a base.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The gravest of the cells' verdicts, or a regression if `overall_time` is one.
+    pub verdict: Verdict,
+    /// The cells that both have.
+    pub cells: Vec<CellVerdict>,
+    /// The time of all cells together, if there are several and they come from one sitting.
+    /// It shows a slow-down of everything sooner than any one cell does.
+    pub overall_time: Option<Finding>,
+    /// Cells that only the head has.
+    pub added: Vec<String>,
+    /// Cells that only the base has.
+    pub vanished: Vec<String>,
+    /// Counters that a cell of the base has, and the same cell of the head has not.
+    pub vanished_counters: Vec<String>,
+    /// Reasons for caution.
+    pub warnings: Vec<String>,
+}
+
+/// Matches cells by trace checksum and configuration name, and judges each.
+pub fn compare(base: &Folder, head: &Folder, mut thresholds: Thresholds) -> Result<Comparison> {
+    if let Some(empty) = [base, head].into_iter().find(|folder| folder.runs.is_empty()) {
+        return Err(Error::invalid(&empty.path, "this folder has no runs"));
+    }
+    let [before, after] =
+        [base, head].map(|folder| Matrix::new(&folder.runs).ordered(&folder.provenance.layout));
+    let [old, new] = [&before, &after].map(|matrix| {
+        matrix.configs().iter().flat_map(|config| matrix.column(config)).collect::<Vec<_>>()
+    });
+    let key = |cell: &Cell| (cell.runs[0].checksum.clone(), cell.runs[0].config.clone());
+    let [old_by_key, new_by_key] = [&old, &new]
+        .map(|cells| cells.iter().map(|&cell| (key(cell), cell)).collect::<HashMap<_, _>>());
+    let pairs: Vec<_> = new
+        .iter()
+        .filter_map(|&cell| {
+            let namesake = before
+                .cell(&cell.runs[0].trace, &cell.runs[0].config)
+                .filter(|old| key(old) == key(cell));
+            Some((namesake.or(old_by_key.get(&key(cell)).copied())?, cell))
+        })
+        .collect();
+    if pairs.is_empty() {
+        let cause =
+            format!("no trace and configuration is both here and in {}", base.path.display());
+        return Err(Error::invalid(&head.path, cause));
+    }
+
+    let (from, to) = (&base.provenance, &head.provenance);
+    if from.instrumented || to.instrumented {
+        (thresholds.time, thresholds.memory) = (None, None);
+    }
+    let is_paired = from.sitting == to.sitting;
+    let mut warnings: Vec<String> =
+        BTreeSet::from_iter(from.warnings.iter().chain(&to.warnings).cloned())
+            .into_iter()
+            .collect();
+    warnings.extend([base, head].into_iter().flat_map(Folder::warnings));
+    if !is_paired && thresholds.time.is_some() {
+        let same_machine =
+            (&from.machine.host, &from.machine.cpu) == (&to.machine.host, &to.machine.cpu);
+        let what = if same_machine { "sittings" } else { "machines" };
+        warnings.push(format!("the times come from different {what}, so only a change above {:.0}% counts; `bddlab gate` measures both sides together", 100.0 * DRIFT));
+    }
+    let tests = pairs.len() + usize::from(is_paired && pairs.len() > 1);
+    let looks = if is_paired { to.looks.max(1) } else { 1 };
+    let share = thresholds.false_alarms / tests as f64 / f64::from(looks);
+    let judge = Judge { thresholds, is_paired, share };
+    let cells: Vec<_> = pairs.iter().map(|(old, new)| judge.cell(old, new)).collect();
+    warnings.extend(cells.iter().flat_map(|cell| judge.excused(cell)));
+    let only = |cells: &[&Cell], others: &HashMap<_, _>| {
+        let alone = cells.iter().filter(|cell| !others.contains_key(&key(cell)));
+        alone.map(|cell| format!("{} on {}", cell.runs[0].trace, cell.runs[0].config)).collect()
+    };
+    // A wrong result is a regression even in a cell that has no past.
+    let is_broken = new.iter().any(|cell| {
+        matches!(cell.gravest().outcome, Outcome::Wrong | Outcome::Crash)
+            && !old_by_key.contains_key(&key(cell))
+    });
+    warnings.extend(is_broken.then(|| "an added cell is wrong or crashes".to_owned()));
+    let sound = pairs.iter().zip(&cells).filter(|(_, cell)| cell.correctness.is_none());
+    let sound: Vec<_> = sound.map(|(&pair, _)| pair).collect();
+    let overall_time = judge.overall_time(&sound);
+    let is_slower = overall_time.as_ref().is_some_and(|time| time.verdict == Verdict::Regression);
+    let alarm = (is_broken || is_slower).then_some(Verdict::Regression);
+    let verdict = cells.iter().map(|cell| cell.verdict).chain(alarm).max();
+    Ok(Comparison {
+        verdict: verdict.unwrap_or(Verdict::Inconclusive),
+        cells,
+        overall_time,
+        added: only(&new, &old_by_key),
+        vanished: only(&old, &new_by_key),
+        vanished_counters: thresholds.counters.map(|_| lost_counters(&sound)).unwrap_or_default(),
+        warnings,
+    })
+}
+
+fn lost_counters(pairs: &[(&Cell, &Cell)]) -> Vec<String> {
+    let lost = pairs.iter().flat_map(|(old, new)| {
+        let kept = &new.gravest().counters;
+        old.gravest().counters.keys().filter(move |name| !kept.contains_key(*name))
+    });
+    BTreeSet::from_iter(lost.cloned()).into_iter().collect()
+}
