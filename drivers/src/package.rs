@@ -113,6 +113,11 @@ pub trait Package {
         Ok(())
     }
 
+    /// Makes room for a copy of the outputs. No operation follows, and this is not timed.
+    fn shrink(&mut self) -> Answer<()> {
+        Ok(())
+    }
+
     /// The nodes of some functions in the package's own representation, given their diagram.
     fn nodes(&self, diagram: &Diagram) -> u64 {
         diagram.size()

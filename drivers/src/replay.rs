@@ -164,7 +164,9 @@ impl Session<'_> {
             Ok((package, replayed))
         })?;
         (self.timed)(timing);
-        let (statistics, diagram) = (package.statistics(), package.diagram(&replayed.outputs)?);
+        let statistics = package.statistics();
+        package.shrink()?;
+        let diagram = package.diagram(&replayed.outputs)?;
         let nodes = Some(package.nodes(&diagram));
         Ok(Report {
             timing,

@@ -86,6 +86,10 @@ pub(crate) trait Kernel {
     /// Ends an operation, whose result is a root by now.
     fn end(&mut self) {}
     fn collect(&mut self) -> Flow<()>;
+    /// Frees whatever only operations need, and that `begin` can make again.
+    fn shrink(&mut self) -> Flow<()> {
+        Ok(())
+    }
     /// Says what is wrong with the engine's own tables, if anything is.
     fn check_tables(&mut self) -> Result<(), String>;
 

@@ -69,6 +69,12 @@ fn limits_stop_an_operation_and_say_how_far_it_got() {
 }
 
 #[test]
+fn checking_a_result_takes_no_more_memory_than_making_it() {
+    let run = Lab::new().json(0, "replay c6288-14 --memory-limit 380M");
+    assert!(run["nodes"] == 4_955_083 && run["fingerprint"] == "69b7319730b2f8e9", "{run}");
+}
+
+#[test]
 fn mistakes_get_their_place_or_a_suggestion() {
     let lab = Lab::new();
     lab.write("bad.bench", "INPUT(a)\nOUTPUT(y)\ny = NOT(a, a)\n");

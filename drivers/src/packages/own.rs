@@ -110,6 +110,10 @@ impl Package for Own {
         Ok(())
     }
 
+    fn shrink(&mut self) -> Answer<()> {
+        Ok(self.manager.shrink()?)
+    }
+
     fn nodes(&self, diagram: &Diagram) -> u64 {
         if self.manager.has_complement_edges() { diagram.size() } else { diagram.plain_size() }
     }

@@ -5,6 +5,10 @@ use rustc_hash::FxHashMap;
 use crate::kernel::{Flow, Kernel, Level};
 use crate::{Diagram, Edge, Variable};
 
+/// A copy of this many nodes gets room for the whole store. Untouched room costs nothing, whereas
+/// doubling would leave as much memory behind as the copy takes.
+const LARGE: usize = 1 << 16;
+
 /// Where each node went. A hash map suits a small part of a large store, and an array the rest.
 enum Copies {
     Few(FxHashMap<u32, Edge>),
@@ -50,6 +54,9 @@ pub(crate) fn export<K: Kernel + ?Sized>(k: &K, roots: &[Edge], order: &[Variabl
                 (None, _) => path.push(low.regular()),
                 (_, None) => path.push(high.regular()),
                 (Some(low), Some(high)) => {
+                    if diagram.nodes().len() == LARGE {
+                        diagram.reserve(k.nodes());
+                    }
                     let copy = diagram.push(order[k.level(f) as usize], low, high);
                     copies.set(f, copy, k.index_bound());
                     path.pop();

@@ -89,6 +89,11 @@ impl Diagram {
         Edge::to(self.nodes.len() as u32)
     }
 
+    /// Only a hint, so a refusal is no fault.
+    pub(crate) fn reserve(&mut self, nodes: usize) {
+        let _ = self.nodes.try_reserve_exact(nodes.saturating_sub(self.nodes.len()));
+    }
+
     /// Declares the next function.
     ///
     /// # Panics

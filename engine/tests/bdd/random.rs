@@ -54,6 +54,9 @@ fn results_match_truth_tables_through_growth_collection_and_reordering() {
                 if number % 70 == 69 {
                     manager.converge().unwrap();
                 }
+                if number % 23 == 22 {
+                    manager.shrink().unwrap();
+                }
                 manager.check_invariants().unwrap_or_else(|fault| panic!("{fault}: {engine:?}"));
             }
             assert!(pool.iter().all(|(f, table)| SEVEN.of(&manager, f) == *table));
