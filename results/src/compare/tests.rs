@@ -1,4 +1,3 @@
-
 use super::*;
 use crate::statistics::tests::normal;
 use crate::{Provenance, Run};
