@@ -113,14 +113,19 @@ pub trait Package {
         Ok(())
     }
 
-    /// Makes room for a copy of the outputs. No operation follows, and this is not timed.
-    fn shrink(&mut self) -> Answer<()> {
-        Ok(())
-    }
-
     /// The nodes of some functions in the package's own representation, given their diagram.
     fn nodes(&self, diagram: &Diagram) -> u64 {
         diagram.size()
+    }
+
+    /// The outputs' diagram and nodes. A package that can should free memory for the copy first.
+    fn into_outputs(mut self, outputs: Vec<Self::Function>) -> Answer<(Diagram, u64)>
+    where
+        Self: Sized,
+    {
+        let diagram = self.diagram(&outputs)?;
+        let nodes = self.nodes(&diagram);
+        Ok((diagram, nodes))
     }
 
     /// How many nodes the package holds and how often it has reordered, if it can say at no cost.

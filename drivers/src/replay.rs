@@ -157,7 +157,7 @@ impl Session<'_> {
             }
             Ok(())
         };
-        let (timing, (mut package, replayed)) = Timing::of(|| {
+        let (timing, (package, replayed)) = Timing::of(|| {
             let mut package = start()?;
             let replayed = replay_observed(&mut package, self.program, &mut observe)?;
             package.finish(&replayed.outputs)?;
@@ -165,14 +165,12 @@ impl Session<'_> {
         })?;
         (self.timed)(timing);
         let statistics = package.statistics();
-        package.shrink()?;
-        let diagram = package.diagram(&replayed.outputs)?;
-        let nodes = Some(package.nodes(&diagram));
+        let (diagram, nodes) = package.into_outputs(replayed.outputs)?;
         Ok(Report {
             timing,
             statistics,
             equalities: replayed.equalities,
-            nodes,
+            nodes: Some(nodes),
             diagram: Some(diagram),
             ..report
         })

@@ -86,10 +86,8 @@ pub(crate) trait Kernel {
     /// Ends an operation, whose result is a root by now.
     fn end(&mut self) {}
     fn collect(&mut self) -> Flow<()>;
-    /// Frees whatever only operations need, and that `begin` can make again.
-    fn shrink(&mut self) -> Flow<()> {
-        Ok(())
-    }
+    /// Frees what only operations need. Nodes can still be read, and nothing else may follow.
+    fn retire(&mut self) {}
     /// Says what is wrong with the engine's own tables, if anything is.
     fn check_tables(&mut self) -> Result<(), String>;
 

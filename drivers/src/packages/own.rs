@@ -32,6 +32,10 @@ fn operator(gate: Gate) -> Operator {
     Operator::from_fn(|f, g| gate.evaluate(f.into(), g.into()) & 1 == 1)
 }
 
+fn size(diagram: &Diagram, has_complement_edges: bool) -> u64 {
+    if has_complement_edges { diagram.size() } else { diagram.plain_size() }
+}
+
 impl Package for Own {
     type Function = Bdd;
 
@@ -110,12 +114,15 @@ impl Package for Own {
         Ok(())
     }
 
-    fn shrink(&mut self) -> Answer<()> {
-        Ok(self.manager.shrink()?)
+    fn nodes(&self, diagram: &Diagram) -> u64 {
+        size(diagram, self.manager.has_complement_edges())
     }
 
-    fn nodes(&self, diagram: &Diagram) -> u64 {
-        if self.manager.has_complement_edges() { diagram.size() } else { diagram.plain_size() }
+    fn into_outputs(self, outputs: Vec<Bdd>) -> Answer<(Diagram, u64)> {
+        let has_complement_edges = self.manager.has_complement_edges();
+        let diagram = self.manager.into_diagram(&outputs);
+        let nodes = size(&diagram, has_complement_edges);
+        Ok((diagram, nodes))
     }
 
     fn sample(&self) -> Option<(u64, u64)> {

@@ -73,11 +73,6 @@ impl Manager {
         settled(self.kernel.collect())
     }
 
-    /// Gives back memory that reading diagrams does not need. The next operation pays for that.
-    pub fn shrink(&mut self) -> Result<()> {
-        settled(self.kernel.shrink())
-    }
-
     /// Checks the engine's invariants, in time linear in its size. The error names a broken one.
     pub fn check_invariants(&mut self) -> Result<(), String> {
         self.forget_dropped();

@@ -73,4 +73,10 @@ impl Manager {
         let roots: Vec<Edge> = functions.into_iter().map(|f| self.edge(f)).collect();
         self.kernel.export(&roots, self.order())
     }
+
+    /// The same as the manager's last act, which lets it free its tables to make room for the copy.
+    pub fn into_diagram<'a>(mut self, functions: impl IntoIterator<Item = &'a Bdd>) -> Diagram {
+        self.kernel.retire();
+        self.diagram(functions)
+    }
 }

@@ -266,12 +266,8 @@ impl Kernel for Sweep {
         Ok(compacted?)
     }
 
-    fn shrink(&mut self) -> Flow<()> {
-        self.leave_depth_first();
-        // The next operation starts with a collection, which rebuilds the tables.
-        (self.space, self.limit) = (None, 0);
-        let huge = self.settings.huge_pages;
-        Ok(self.tables.iter_mut().try_for_each(|tables| tables.free_buckets(huge))?)
+    fn retire(&mut self) {
+        (self.tables, self.space) = (Vec::new(), None);
     }
 
     fn check_tables(&mut self) -> Result<(), String> {

@@ -57,12 +57,6 @@ impl Tables {
         self.shelves.fill(Shelf::default());
     }
 
-    /// Only the counts of nodes stay. The tables must be rebuilt afterwards.
-    pub fn free_buckets(&mut self, huge: bool) -> Result<()> {
-        self.buckets = Array::zeroed(0, huge)?;
-        Ok(())
-    }
-
     /// Lends the buckets out as this many zeroes, which saves a collection memory of its own.
     /// The tables must be rebuilt afterwards.
     pub fn as_scratch(&mut self, bytes: usize) -> Result<&mut [u8]> {

@@ -54,14 +54,13 @@ fn results_match_truth_tables_through_growth_collection_and_reordering() {
                 if number % 70 == 69 {
                     manager.converge().unwrap();
                 }
-                if number % 23 == 22 {
-                    manager.shrink().unwrap();
-                }
                 manager.check_invariants().unwrap_or_else(|fault| panic!("{fault}: {engine:?}"));
             }
             assert!(pool.iter().all(|(f, table)| SEVEN.of(&manager, f) == *table));
             assert_eq!(manager.counters().reorderings == 0, reorder == Reorder::Off);
             assert!(reorder != Reorder::Off || manager.order() == order);
+            let functions = || pool.iter().map(|(f, _)| f);
+            assert_eq!(manager.diagram(functions()), manager.into_diagram(functions()));
         }
     }
 }
