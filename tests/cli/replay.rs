@@ -69,7 +69,7 @@ fn limits_stop_an_operation_and_say_how_far_it_got() {
 }
 
 #[test]
-fn checking_a_result_takes_no_more_memory_than_making_it() {
+fn copying_fast_s_outputs_stays_within_a_limit_that_the_run_keeps() {
     let run = Lab::new().json(0, "replay c6288-14 --memory-limit 380M");
     assert!(run["nodes"] == 4_955_083 && run["fingerprint"] == "69b7319730b2f8e9", "{run}");
 }
