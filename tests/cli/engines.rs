@@ -18,7 +18,7 @@ pub fn peers() -> impl Iterator<Item = &'static str> {
 }
 
 fn supported_groups(lab: &Lab, config: &str) -> usize {
-    let report = lab.json(0, &format!("check-engine {config} --rounds 4"));
+    let report = lab.json(0, &format!("check-engine {config} --rounds 4 --time-limit 300s"));
     report["checks"].as_array().unwrap().iter().filter(|check| check["outcome"] == "ok").count()
 }
 
