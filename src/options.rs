@@ -116,6 +116,9 @@ pub struct MatrixOptions {
     /// Change one axis in every configuration
     #[arg(long, value_name = "AXIS=VALUE")]
     set: Vec<String>,
+    /// Give packages their settings for each group of workloads from here
+    #[arg(long, value_name = "standard|FILE|off")]
+    tuned: Option<String>,
     /// How many rounds [default: 10; for `gate`, as many as the verdict needs]
     #[arg(long, value_name = "N")]
     repeats: Option<u32>,
@@ -149,6 +152,10 @@ impl MatrixOptions {
         experiment.cross |= self.cross;
         experiment.each |= self.each;
         experiment.set.extend(self.set.iter().cloned());
+        experiment.tuned = self.tuned.clone().or(experiment.tuned);
+        if self.tuned.as_ref().is_some_and(|name| name != "off") && experiment.groups.is_empty() {
+            return Err(usage("--tuned needs an experiment with groups, such as `standard`"));
+        }
         experiment.top = self.circuits.top.clone().or(experiment.top);
         let undriven = self.circuits.undriven.map(|choice| choice.name().to_owned());
         experiment.undriven = undriven.or(experiment.undriven);

@@ -1,7 +1,8 @@
-/* The engine protocol of docs/protocol.md, with every operation, for a package in C.
+/* The engine protocol of docs/protocol.md, with every operation, for a package in C or C++.
  *
  * An adapter names its package's handle `Function`, includes this file, and defines the functions
- * under "What an adapter defines". Equal handles must be equal functions, and the reverse.
+ * under "What an adapter defines". A handle is a number or a pointer. If equal functions can have
+ * different ones, define `SAME(f, g)` first.
  * Variable k is at level k at the start. This file has `main`, the request, the clock and the answer.
  */
 #include <inttypes.h>
@@ -12,6 +13,10 @@
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
+
+#ifndef SAME
+#define SAME(f, g) ((f) == (g))
+#endif
 
 /* Operands come in the protocol's order, so a set is first for the quantifiers. */
 typedef enum {
@@ -48,8 +53,9 @@ typedef struct {
 } Map;
 
 /* A NEGATION's function is the negation of `low`. */
+typedef enum { IS_FALSE, IS_TRUE, IS_NEGATION, IS_NODE } Shape;
 typedef struct {
-    enum { IS_FALSE, IS_TRUE, IS_NEGATION, IS_NODE } shape;
+    Shape shape;
     int variable;
     Function low, high;
 } Node;
@@ -83,7 +89,7 @@ static Function *variables;
 static void (*at_check_point)(void);
 
 /* `outcome` is "unsupported", "memout" or "crash". */
-static inline _Noreturn void fail(const char *outcome, const char *format, ...) {
+static inline __attribute__((noreturn)) void fail(const char *outcome, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
     printf("fail %s ", outcome);
@@ -97,7 +103,7 @@ static inline void *checked(void *memory) {
     return memory;
 }
 
-static inline void *zeroed(size_t count, size_t size) { return checked(calloc(count + 1, size)); }
+#define ZEROED(count, Type) ((Type *)checked(calloc((count) + 1, sizeof(Type))))
 
 enum { MOST_SETTINGS = 64 };
 static struct { char *axis, *value; bool is_taken; } settings[MOST_SETTINGS];
@@ -128,7 +134,8 @@ static inline Function held(Function f) {
 }
 
 static inline Function computed(Kind kind, Connective connective, Function f, Function g) {
-    return held(compute((Operation){kind, connective}, (Function[]){f, g, g}));
+    Function operands[] = {f, g, g};
+    return held(compute((Operation){kind, connective}, operands));
 }
 
 /* How often each operation was done by its definition. */
@@ -142,7 +149,7 @@ static inline Function by_definition(Operation operation, const Function *x) {
     defined[operation.kind][operation.connective]++;
     if (operation.kind == ENTAILS) {
         steps[0] = computed(APPLY, AND, x[0], x[1]);
-        result = computed(steps[0] == x[0] ? CONSTANT_TRUE : CONSTANT_FALSE, AND, x[0], x[0]);
+        result = computed(SAME(steps[0], x[0]) ? CONSTANT_TRUE : CONSTANT_FALSE, AND, x[0], x[0]);
     } else if (operation.kind == PICK_OVER) {
         steps[0] = computed(PICK, AND, x[0], x[0]);
         steps[1] = computed(SUPPORT, AND, steps[0], steps[0]);
@@ -178,16 +185,17 @@ static const int *order;
 
 static const Line *after(const Line *line) { return (const Line *)(line->numbers + line->count); }
 
-static bool has_connective(Kind kind) { return kind >= APPLY && kind <= APPLY_FORALL; }
+static bool has_connective(int kind) { return kind >= APPLY && kind <= APPLY_FORALL; }
 
 static Operation operation_named(const char *name) {
     if (!strcmp(name, "rel_prod")) return (Operation){APPLY_EXISTS, AND};
-    for (Kind kind = 0; kind < KINDS; kind++) {
+    for (int number = 0; number < KINDS; number++) {
+        Kind kind = (Kind)number;
         size_t length = strlen(KIND_NAMES[kind]);
         if (strncmp(name, KIND_NAMES[kind], length)) continue;
         if (!has_connective(kind) && !name[length]) return (Operation){kind, AND};
-        for (Connective c = 0; has_connective(kind) && c < CONNECTIVES; c++)
-            if (!strcmp(name + length, CONNECTIVE_NAMES[c])) return (Operation){kind, c};
+        for (int c = 0; has_connective(kind) && c < CONNECTIVES; c++)
+            if (!strcmp(name + length, CONNECTIVE_NAMES[c])) return (Operation){kind, (Connective)c};
     }
     fail("unsupported", "this engine has no %s", name);
 }
@@ -196,8 +204,8 @@ static void read_setting(void) {
     char *axis = strtok(NULL, " \n");
     char *value = strtok(NULL, "\n");
     if (!value || setting_count == MOST_SETTINGS) fail("crash", "the settings are malformed");
-    settings[setting_count].axis = checked(strdup(axis));
-    settings[setting_count++].value = checked(strdup(value));
+    settings[setting_count].axis = (char *)checked(strdup(axis));
+    settings[setting_count++].value = (char *)checked(strdup(value));
 }
 
 static void read_request(void) {
@@ -213,11 +221,13 @@ static void read_request(void) {
         }
         if (request_length + length + 2 > room) {
             room = 2 * room + length + 2;
-            request = checked(realloc(request, room * sizeof *request));
+            request = (int *)checked(realloc(request, room * sizeof *request));
         }
         Operation operation = operation_named(name);
         Line *line = (Line *)(request + request_length);
-        *line = (Line){operation.kind, operation.connective, 0};
+        line->kind = operation.kind;
+        line->connective = operation.connective;
+        line->count = 0;
         for (char *word; (word = strtok(NULL, " \n"));) line->numbers[line->count++] = atoi(word);
         request_length = (const int *)after(line) - request;
         slot_count += line->kind < FREE;
@@ -231,16 +241,17 @@ static void read_request(void) {
 
 /* Walks over nodes, for the outputs and for fingerprints */
 
+typedef struct { Function f; uint64_t value; bool is_used; } Entry;
 typedef struct {
     /* Gives a node its value, from those of its children. False has 0, and negation flips bit 0. */
     uint64_t (*value_of)(int input, uint64_t low, uint64_t high);
-    struct Entry { Function f; uint64_t value; bool is_used; } *entries;
+    Entry *entries;
     size_t count, room;
 } Walk;
 
 static const uint64_t GOLDEN_RATIO = 0x9e3779b97f4a7c15;
 
-static struct Entry *entry_of(const Walk *walk, Function f) {
+static Entry *entry_of(const Walk *walk, Function f) {
     size_t place = ((uint64_t)(uintptr_t)f * GOLDEN_RATIO >> 32) % walk->room;
     while (walk->entries[place].is_used && walk->entries[place].f != f) place = (place + 1) % walk->room;
     return &walk->entries[place];
@@ -250,7 +261,7 @@ static void make_room(Walk *walk) {
     if (2 * walk->count < walk->room) return;
     Walk old = *walk;
     walk->room = 2 * old.room + 63;
-    walk->entries = zeroed(walk->room, sizeof *walk->entries);
+    walk->entries = ZEROED(walk->room, Entry);
     for (size_t i = 0; i < old.room; i++)
         if (old.entries[i].is_used) *entry_of(walk, old.entries[i].f) = old.entries[i];
     free(old.entries);
@@ -266,7 +277,7 @@ static uint64_t visit(Walk *walk, Function f) {
     uint64_t high = visit(walk, node.high);
     uint64_t value = walk->value_of(order[node.variable], low, high);
     make_room(walk);
-    *entry_of(walk, f) = (struct Entry){f, value, true};
+    *entry_of(walk, f) = (Entry){f, value, true};
     walk->count++;
     return value;
 }
@@ -324,8 +335,9 @@ static void stop_clocks(void) {
 
 /* The replay */
 
+typedef enum { IS_EMPTY, IS_FUNCTION, IS_MAP, IS_TRUTH, IS_SHARE, IS_FINGERPRINT } Content;
 typedef struct {
-    enum { IS_EMPTY, IS_FUNCTION, IS_MAP, IS_TRUTH, IS_SHARE, IS_FINGERPRINT } content;
+    Content content;
     union { Function f; Map *map; bool truth; double share; uint64_t fingerprint; };
 } Slot;
 static Slot *slots;
@@ -333,8 +345,8 @@ static Slot *slots;
 static int *levels;
 
 static Map *identity_map(void) {
-    Map *map = zeroed(0, sizeof *map);
-    map->functions = zeroed(variable_count, sizeof(Function));
+    Map *map = ZEROED(0, Map);
+    map->functions = ZEROED(variable_count, Function);
     memcpy(map->functions, variables, variable_count * sizeof(Function));
     map->only = -1;
     return map;
@@ -370,7 +382,7 @@ static Map *renaming(Kind kind) {
     return maps[first];
 }
 
-static Slot keep(Function f) { return (Slot){IS_FUNCTION, .f = held(f)}; }
+static Slot keep(Function f) { return (Slot){IS_FUNCTION, {.f = held(f)}}; }
 
 static Slot compose(Function f, const int *pairs, int count) {
     Map *map = map_of_pairs(pairs, count);
@@ -381,11 +393,11 @@ static Slot compose(Function f, const int *pairs, int count) {
 
 static Slot fingerprint(Function f) {
     stop_clocks();
-    Walk walk = {.value_of = polynomial};
+    Walk walk = {polynomial, NULL, 0, 0};
     uint64_t value = visit(&walk, f);
     free(walk.entries);
     start_clocks();
-    return (Slot){IS_FINGERPRINT, .fingerprint = GOLDEN_RATIO ^ value};
+    return (Slot){IS_FINGERPRINT, {.fingerprint = GOLDEN_RATIO ^ value}};
 }
 
 /* `n` are the line's numbers after its own slot. */
@@ -395,22 +407,22 @@ static Slot step(Operation operation, const int *n, int count) {
     case TO_NEXT:
     case TO_CURRENT: return keep(substitute(slots[n[0]].f, renaming(operation.kind), true));
     case COMPOSE: return compose(slots[n[0]].f, n + 1, count - 1);
-    case MAP: return (Slot){IS_MAP, .map = map_of_pairs(n, count)};
+    case MAP: return (Slot){IS_MAP, {.map = map_of_pairs(n, count)}};
     case SUBSTITUTE: return keep(substitute(slots[n[0]].f, slots[n[1]].map, false));
     case RENAME: return keep(substitute(slots[n[0]].f, slots[n[1]].map, true));
-    case ARE_EQUAL: return (Slot){IS_TRUTH, .truth = slots[n[0]].f == slots[n[1]].f};
-    case COUNT_MODELS: return (Slot){IS_SHARE, .share = share(slots[n[0]].f)};
+    case ARE_EQUAL: return (Slot){IS_TRUTH, {.truth = SAME(slots[n[0]].f, slots[n[1]].f)}};
+    case COUNT_MODELS: return (Slot){IS_SHARE, {.share = share(slots[n[0]].f)}};
     case FINGERPRINT: return fingerprint(slots[n[0]].f);
     case CHECK_POINT:
         if (at_check_point) at_check_point();
-        return (Slot){.content = IS_EMPTY};
+        return (Slot){IS_EMPTY, {0}};
     default: break;
     }
     Function x[3] = {0};
     for (int i = 0; i < count; i++) x[i] = slots[n[i]].f;
     Function result = compute(operation, x);
     if (operation.kind != ENTAILS) return keep(result);
-    return (Slot){IS_TRUTH, .truth = look(result).shape == IS_TRUE};
+    return (Slot){IS_TRUTH, {.truth = look(result).shape == IS_TRUE}};
 }
 
 static void free_slot(Slot *slot) {
@@ -425,8 +437,8 @@ static void answer(const Line *outputs) {
     if (peak_kibibytes) printf("peak_bytes %ld\n", 1024 * peak_kibibytes);
     if (getenv("BDDLAB_STARTUP")) printf("startup_seconds %.9f\n", startup_seconds);
     describe();
-    for (Kind kind = 0; kind < KINDS; kind++)
-        for (Connective c = 0; c < CONNECTIVES; c++) {
+    for (int kind = 0; kind < KINDS; kind++)
+        for (int c = 0; c < CONNECTIVES; c++) {
             const char *ending = has_connective(kind) ? CONNECTIVE_NAMES[c] : "";
             long count = defined[kind][c];
             if (count) printf("counter defined_%s%s %ld\n", KIND_NAMES[kind], ending, count);
@@ -436,14 +448,14 @@ static void answer(const Line *outputs) {
         if (slot->content == IS_SHARE) printf("share %.17g\n", slot->share);
         if (slot->content == IS_FINGERPRINT) printf("fingerprint %016" PRIx64 "\n", slot->fingerprint);
     }
-    Walk walk = {.value_of = printed_edge};
+    Walk walk = {printed_edge, NULL, 0, 0};
     for (int i = 0; i < outputs->count; i++)
         printf("output %" PRIu64 "\n", visit(&walk, slots[outputs->numbers[i]].f));
     puts("end");
 }
 
 /* Does the request's operations, answers, and ends the process. */
-static _Noreturn void replay(void) {
+static __attribute__((noreturn)) void replay(void) {
     startup_seconds = seconds + now(CLOCK_MONOTONIC);
     for (int i = 0; i < setting_count; i++)
         if (!settings[i].is_taken)
@@ -456,10 +468,11 @@ static _Noreturn void replay(void) {
     const Line *line = after(after((const Line *)request));
     for (; line->kind != OUTPUTS; line = after(line)) {
         const int *n = line->numbers;
+        Operation operation = {(Kind)line->kind, (Connective)line->connective};
         if (line->kind == FREE)
             for (int i = 0; i < line->count; i++) free_slot(&slots[n[i]]);
         else
-            slots[n[0]] = step((Operation){line->kind, line->connective}, n + 1, line->count - 1);
+            slots[n[0]] = step(operation, n + 1, line->count - 1);
     }
     stop_clocks();
     answer(line);
@@ -474,9 +487,9 @@ int main(void) {
     is_paired = inputs->numbers[1];
     order = after(inputs)->numbers;
     slot_count += variable_count;
-    slots = zeroed(slot_count, sizeof *slots);
-    variables = zeroed(variable_count, sizeof *variables);
-    levels = zeroed(variable_count, sizeof *levels);
+    slots = ZEROED(slot_count, Slot);
+    variables = ZEROED(variable_count, Function);
+    levels = ZEROED(variable_count, int);
     for (int level = 0; level < variable_count; level++) levels[order[level]] = level;
     start_clocks();
     start();

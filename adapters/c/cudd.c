@@ -42,8 +42,8 @@ static void forget(void *permutation) { free(permutation); }
 static double share(DdNode *f) { return Cudd_CountMinterm(dd, f, 0); }
 
 static DdNode *pick(DdNode *f) {
-    char *values = zeroed(variable_count, 1);
-    int *cube = zeroed(variable_count, sizeof *cube);
+    char *values = ZEROED(variable_count, char);
+    int *cube = ZEROED(variable_count, int);
     bool has_cube = Cudd_bddPickOneCube(dd, f, values);
     for (int v = 0; v < variable_count; v++) cube[v] = values[v];
     DdNode *result = has_cube ? Cudd_CubeArrayToBdd(dd, cube) : f;
@@ -95,7 +95,7 @@ static DdNode *substitute(DdNode *f, Map *map, bool renames) {
     if (map->only >= 0 && !renames) return Cudd_bddCompose(dd, f, map->functions[map->only], map->only);
     if (!renames) return Cudd_bddVectorCompose(dd, f, map->functions);
     if (!map->prepared) {
-        int *permutation = map->prepared = zeroed(variable_count, sizeof(int));
+        int *permutation = map->prepared = ZEROED(variable_count, int);
         for (int v = 0; v < variable_count; v++) permutation[v] = Cudd_NodeReadIndex(map->functions[v]);
     }
     return Cudd_bddPermute(dd, f, map->prepared);

@@ -23,7 +23,7 @@ static void start(void) {
     bdd_setvarnum(variable_count ? variable_count : 1);
     /* Composing needs twice the stack of intermediate results that BuDDy gives itself. */
     free(bddrefstack);
-    bddrefstacktop = bddrefstack = zeroed(4 * variable_count + 16, sizeof(int));
+    bddrefstacktop = bddrefstack = ZEROED(4 * variable_count + 16, int);
     replay();
 }
 

@@ -17,6 +17,7 @@ const FORMAT: i64 = 1;
 const MAX_BYTES: usize = 1 << 20;
 
 /// A TOML file that can place errors in itself.
+#[derive(Clone, Debug)]
 pub(crate) struct Document(pub Text);
 
 impl Document {

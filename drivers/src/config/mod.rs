@@ -53,6 +53,8 @@ pub struct Config {
     pub(crate) kind: Kind,
     /// The axes that do not have their default.
     pub(crate) changes: BTreeMap<&'static str, String>,
+    /// For each group of workloads, the values that axes have there unless they are set.
+    pub(crate) tuned: BTreeMap<String, BTreeMap<String, String>>,
     /// The program to run instead of our own worker.
     pub(crate) command: Option<Vec<String>>,
     /// The calls beyond protocol 1 that that program has opted in to.
@@ -72,6 +74,7 @@ impl Config {
             name: kind.name().into(),
             kind,
             changes: BTreeMap::new(),
+            tuned: BTreeMap::new(),
             command: None,
             operations: Vec::new(),
             declared: Vec::new(),
@@ -156,6 +159,7 @@ impl Config {
             .split_once('=')
             .ok_or_else(|| Error::Usage(format!("expected AXIS=VALUE, found `{setting}`")))?;
         let mut changed = self.clone();
+        changed.forget_tuned(axis);
         if let Some(own) = changed.declared.iter_mut().find(|own| own.is_called(axis)) {
             own.chosen = Some(own.check(value)?);
             changed.name = format!("{}+{}={}", self.name, own.name, own.value());
@@ -170,6 +174,29 @@ impl Config {
             changed.changes.insert(axis.name, value);
         }
         Ok(changed)
+    }
+
+    /// The same with this value in one group of workloads.
+    pub(crate) fn tuned_for(mut self, group: &str, axis: &str, value: &str) -> Result<Self> {
+        self.with(&format!("{axis}={value}"))?;
+        self.tuned.entry(group.into()).or_default().insert(axes::standard_name(axis), value.into());
+        Ok(self)
+    }
+
+    pub(crate) fn forget_tuned(&mut self, axis: &str) {
+        for values in self.tuned.values_mut() {
+            values.remove(&axes::standard_name(axis));
+        }
+    }
+
+    /// As it runs in this group. A tuned value gives way to settings that it contradicts.
+    pub(crate) fn in_group(&self, group: Option<&str>) -> Self {
+        let mut config = self.clone();
+        for (axis, value) in group.and_then(|group| self.tuned.get(group)).into_iter().flatten() {
+            let changed = config.with(&format!("{axis}={value}")).ok();
+            config = changed.filter(|changed| changed.typed().is_ok()).unwrap_or(config);
+        }
+        config.renamed(&self.name)
     }
 
     pub(crate) fn declared_axis(&self, name: &str) -> Option<&DeclaredAxis> {

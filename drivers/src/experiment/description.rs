@@ -33,6 +33,9 @@ pub struct Experiment {
     /// Kinds of workload, each with its names, ranges and globs. They label traces, and add none.
     #[serde(default)]
     pub groups: Vec<(String, Vec<String>)>,
+    /// Where configurations get their settings for each group: `standard`, a TOML file, or `off`.
+    #[serde(default)]
+    pub tuned: Option<String>,
     /// Whether each workload gets an untimed run of its own, for the report's table of them.
     #[serde(default)]
     pub characterise: bool,

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use super::Experiment;
 use super::names::{axis_of, expand_configs};
+use super::tuned_settings::TunedSettings;
 use crate::config::{Axis, Config, DeclaredAxis};
 use crate::error::Result;
 
@@ -16,6 +17,7 @@ pub(super) struct Entrants {
     declared: Vec<DeclaredAxis>,
     /// Each name in use, with the file that had it first.
     owners: BTreeMap<String, Option<PathBuf>>,
+    tuned: TunedSettings,
 }
 
 impl Entrants {
@@ -29,6 +31,9 @@ impl Entrants {
             all.extend(table.configs.clone());
         }
         let mut entrants = Self { lent: lent.to_vec(), ..Self::default() };
+        if let Some(name) = &experiment.tuned {
+            entrants.tuned = TunedSettings::find(&experiment.folder, name)?;
+        }
         for name in all {
             entrants.declared.extend(find(experiment, &name)?.declared);
         }
@@ -37,7 +42,8 @@ impl Entrants {
 
     /// The configuration under a name of its own, with what the experiment sets.
     pub fn enter(&mut self, experiment: &Experiment, name: &str) -> Result<Config> {
-        let mut config = self.told_apart(find(experiment, name)?);
+        let config = self.tuned.give_to(find(experiment, name)?, &experiment.groups)?;
+        let mut config = self.told_apart(config);
         if config.command.is_none() {
             config.declared.clone_from(&self.lent);
         }

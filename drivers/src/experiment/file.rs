@@ -9,6 +9,7 @@ use toml::{Spanned, Value};
 
 use super::groups::Groups;
 use super::names::{axis_of, expand_configs, expand_traces, variants};
+use super::tuned_settings::TunedSettings;
 use super::{Experiment, TableSpec};
 use crate::config::{Config, Document, text_of};
 use crate::error::{Error, Result};
@@ -49,6 +50,7 @@ struct File {
     undriven: Option<Spanned<String>>,
     characterise: bool,
     groups: BTreeMap<Spanned<String>, Names>,
+    tuned: Option<Spanned<String>>,
     table: Vec<Table>,
 }
 
@@ -102,6 +104,7 @@ impl Experiment {
             undriven,
             characterise,
             groups,
+            tuned,
             table,
             ..
         } = document.parse()?;
@@ -146,6 +149,9 @@ impl Experiment {
             document
                 .at(choice.span(), choice.get_ref().parse::<Undriven>().map_err(Error::Usage))?;
         }
+        if let Some(name) = &tuned {
+            document.at(name.span(), TunedSettings::find(folder, name.get_ref()))?;
+        }
         let title = title.or_else(|| Some(path.file_stem()?.to_string_lossy().into_owned()));
         let mut main = spec(Table { title, traces, configs, vary })?;
         let groups = checked_groups(groups, &document, folder, optional)?;
@@ -153,6 +159,7 @@ impl Experiment {
         Ok(Self {
             main,
             groups,
+            tuned: tuned.map(Spanned::into_inner),
             characterise,
             tables: table.into_iter().map(spec).collect::<Result<_>>()?,
             set: set.into_iter().map(setting).collect::<Result<_>>()?,

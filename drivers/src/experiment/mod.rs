@@ -13,6 +13,7 @@ mod runner;
 mod schedule;
 mod slurm;
 mod tune;
+mod tuned_settings;
 
 pub use description::{Experiment, TableSpec};
 pub use gate::{Gate, Recipe, Side};

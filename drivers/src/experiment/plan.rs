@@ -270,13 +270,20 @@ impl Plan {
             .map(|&(trace, config)| (self.traces[trace].0.as_str(), &self.configs[config]))
     }
 
+    /// A configuration as it runs on a trace.
+    pub(super) fn config_on(&self, trace: usize, config: usize) -> Config {
+        self.configs[config].in_group(self.groups.of(&self.traces[trace].0))
+    }
+
     /// The configurations that a trace runs on.
-    pub(super) fn configs_of(&self, trace: usize) -> impl Iterator<Item = &Config> {
-        self.cells.range((trace, 0)..(trace + 1, 0)).map(|&(_, config)| &self.configs[config])
+    pub(super) fn configs_of(&self, trace: usize) -> impl Iterator<Item = Config> {
+        let cells = self.cells.range((trace, 0)..(trace + 1, 0));
+        cells.map(|&(trace, config)| self.config_on(trace, config))
     }
 
     pub(super) fn most_threads(&self) -> u32 {
-        self.configs.iter().map(Config::threads).max().unwrap_or(1)
+        let configs = (0..self.traces.len()).flat_map(|trace| self.configs_of(trace));
+        configs.map(|config| config.threads()).max().unwrap_or(1)
     }
 
     /// The number in a trace's name is a size only if it is built in, or was named by a range.

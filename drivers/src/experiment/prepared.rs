@@ -30,9 +30,9 @@ pub(super) fn within_limits<T>(result: Result<T>) -> Result<Answer<T>> {
 
 impl Prepared {
     /// Chooses the orders that these configurations ask for.
-    pub fn new<'a>(
+    pub fn new(
         workload: Workload,
-        configs: impl Iterator<Item = &'a Config>,
+        configs: impl Iterator<Item = Config>,
         limits: Limits,
     ) -> Result<Self> {
         let mut prepared = Self {
@@ -42,7 +42,7 @@ impl Prepared {
             references: Mutex::default(),
         };
         for config in configs {
-            prepared.choose_order(config, limits)?;
+            prepared.choose_order(&config, limits)?;
         }
         Ok(prepared)
     }

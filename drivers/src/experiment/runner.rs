@@ -209,7 +209,7 @@ impl<'a> Runner<'a> {
                 continue;
             }
             hear(Event::Characterising(name));
-            if let Some(character) = prepared.character(baseline, self.limits) {
+            if let Some(character) = prepared.character(&baseline, self.limits) {
                 writer.describe(character)?;
             }
         }
@@ -234,7 +234,7 @@ impl<'a> Runner<'a> {
 
     /// Measures and verifies a run. `wrapper` is a program that is given the engine's command.
     pub(super) fn measure(&self, task: Task, mut run: Run, wrapper: &[String]) -> Result<Run> {
-        let config = &self.plan.configs[task.config];
+        let config = &self.plan.config_on(task.trace, task.config);
         let prepared = self.traces[&task.trace].as_ref().map_err(Failure::clone);
         let ready = prepared.and_then(|trace| Ok((trace, trace.job(config, self.limits)?)));
         let (prepared, mut job) = match ready {
@@ -258,7 +258,8 @@ impl<'a> Runner<'a> {
 impl Executor for Runner<'_> {
     fn blank(&self, task: Task) -> Run {
         let name = &self.plan.traces[task.trace].0;
-        let mut run = self.harness.blank(name, &self.plan.configs[task.config], self.limits);
+        let config = self.plan.config_on(task.trace, task.config);
+        let mut run = self.harness.blank(name, &config, self.limits);
         run.repeat = task.round;
         run.jobs = self.jobs as u32;
         run.group = self.plan.groups.of(name).map(String::from);

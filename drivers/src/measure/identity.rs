@@ -43,7 +43,7 @@ impl Identity {
             if config.command.is_some() { inherited_environment() } else { Vec::new() };
         inherited.retain(|(name, _)| !config.environment.contains_key(*name));
         let environment = (environment(config), &config.environment, inherited);
-        let all = json!([contents, config.command, environment, settings]);
+        let all = json!([contents, config.command, environment, settings, config.tuned]);
         Self { digest: short_digest(&all.to_string()), files, written: Mutex::default() }
     }
 

@@ -107,7 +107,8 @@ impl Plan {
     }
 
     fn batch(&self, trace: usize, stored: &Rounds, companies: &[Vec<&str>]) -> Batch {
-        let planned: BTreeSet<&str> = self.configs_of(trace).map(|config| config.name()).collect();
+        let configs: Vec<_> = self.configs_of(trace).collect();
+        let planned: BTreeSet<&str> = configs.iter().map(|config| config.name()).collect();
         let mut batch = Batch::default();
         batch.after = stored.values().filter_map(BTreeSet::last).copied().max().unwrap_or(0);
         for company in companies {
