@@ -1,8 +1,12 @@
 //! The allocator, pinned so that measurements do not depend on the system's.
 #![allow(unsafe_code)]
 
+use std::alloc::{GlobalAlloc, Layout, System};
 use std::ffi::CStr;
 use std::ptr::null_mut;
+use std::sync::LazyLock;
+
+use jemallocator::Jemalloc;
 
 use crate::out_of_memory::Noting;
 
@@ -10,14 +14,55 @@ use crate::out_of_memory::Noting;
 pub const SETTINGS: &CStr = c"dirty_decay_ms:-1,muzzy_decay_ms:-1";
 
 #[global_allocator]
-static ALLOCATOR: Noting<jemallocator::Jemalloc> = Noting(jemallocator::Jemalloc);
+static ALLOCATOR: Noting<Chosen> = Noting(Chosen);
+
+/// A peer's worker is asked to use the system's allocator, as a program of that peer's users does.
+static USES_SYSTEM: LazyLock<bool> = LazyLock::new(|| {
+    // SAFETY: the name is a C string, and the first allocation comes before any other thread exists.
+    // `std::env` would allocate.
+    !unsafe { libc::getenv(c"BDDLAB_SYSTEM_ALLOCATOR".as_ptr()) }.is_null()
+});
+
+struct Chosen;
+
+// SAFETY: the choice is made once, so every block goes back to the allocator that it came from.
+unsafe impl GlobalAlloc for Chosen {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promises are the same.
+        unsafe { chosen().alloc(layout) }
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promises are the same.
+        unsafe { chosen().alloc_zeroed(layout) }
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: the caller's promises are the same.
+        unsafe { chosen().realloc(block, layout, size) }
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        // SAFETY: the caller's promises are the same.
+        unsafe { chosen().dealloc(block, layout) }
+    }
+}
+
+#[inline]
+fn chosen() -> &'static dyn GlobalAlloc {
+    if *USES_SYSTEM { &System } else { &Jemalloc }
+}
 
 // SAFETY: jemalloc defines this symbol weakly, as a pointer to a C string that it only reads.
 #[unsafe(export_name = "_rjem_malloc_conf")]
 static CONFIGURATION: &u8 = &SETTINGS.to_bytes()[0];
 
 /// glibc reserves 64 MiB of addresses for each thread that it allocates for, which under
-/// `ulimit -v` leaves none for the run. Threads take their memory from jemalloc anyway.
+/// `ulimit -v` leaves none for the run. Our own threads use jemalloc anyway.
 pub fn share_one_arena() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: the call takes two numbers, and comes before any other thread exists.

@@ -18,9 +18,7 @@ pub fn build(harness: &Harness) -> Result<Build> {
     build.flags = env!("BDDLAB_FLAGS").into();
     build.debug = cfg!(debug_assertions);
     let settings = crate::allocator::SETTINGS.to_string_lossy();
-    build.allocator = format!(
-        "jemalloc with {settings}, and thp:always for Rust peers; glibc with hugetlb=1 for C peers"
-    );
+    build.allocator = format!("jemalloc with {settings}; glibc with hugetlb=1 for the peers");
     build.digest = harness.digest().context("cannot read bddlab's own executable")?;
     Ok(build)
 }

@@ -22,6 +22,11 @@ pub(crate) fn peak_bytes() -> Option<u64> {
     status_bytes(std::process::id(), "VmHWM:")
 }
 
+/// The part of this process's resident memory that is its code and its libraries.
+pub(crate) fn mapped_file_bytes() -> u64 {
+    status_bytes(std::process::id(), "RssFile:").unwrap_or(0)
+}
+
 /// Forgets the peak so far, which came from reading the trace.
 pub(crate) fn reset_peak() {
     let _ = fs::write("/proc/self/clear_refs", "5");

@@ -79,13 +79,13 @@ impl Identity {
 /// The variables that an engine is started with. Huge pages are often given only on request, and
 /// each allocator has its own way to ask.
 pub(super) fn environment(config: &Config) -> Vec<(&'static str, &'static str)> {
+    let glibc = ("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1");
     match config.kind {
+        // The setting of jemalloc is for a released worker, which cannot choose the system's.
         Kind::Peer(Peer::Oxidd | Peer::Ruddy | Peer::LibBdd) => {
-            vec![("_RJEM_MALLOC_CONF", "thp:always")]
+            vec![("BDDLAB_SYSTEM_ALLOCATOR", "1"), glibc, ("_RJEM_MALLOC_CONF", "thp:always")]
         }
-        Kind::Peer(_) | Kind::External => {
-            vec![("_RJEM_MALLOC_CONF", ""), ("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1")]
-        }
+        Kind::Peer(_) | Kind::External => vec![("_RJEM_MALLOC_CONF", ""), glibc],
         _ => vec![("_RJEM_MALLOC_CONF", "")],
     }
 }

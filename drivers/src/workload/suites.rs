@@ -34,7 +34,7 @@ const fn suite(name: &'static str, about: &'static str, from: Repository) -> Sui
     Suite { name, about, repository: from.address, commit: from.commit, licence: from.licence }
 }
 
-const SUITES: [Suite; 6] = [
+const SUITES: [Suite; 7] = [
     suite(
         "iscas85",
         "the ISCAS'85 combinational circuits, by Brglez and Fujiwara",
@@ -53,6 +53,7 @@ const SUITES: [Suite; 6] = [
     ),
     suite("epfl", "circuits of the EPFL benchmark suite", repositories::EPFL),
     suite("standard", "the files of `run standard`, by many authors", repositories::SEVERAL),
+    suite("tuning", "other files of those kinds, to tune packages on", repositories::SEVERAL),
 ];
 
 #[cfg_attr(not(feature = "fetch"), allow(dead_code))]

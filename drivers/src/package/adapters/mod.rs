@@ -34,6 +34,7 @@ pub use own::Own;
 use super::{Report, Session, with_foreign_stack, word};
 use crate::config::{Config, Kind, Settings};
 use crate::error::{Answer, Failure};
+use crate::host::memory;
 
 pub(super) const OWN_VERSION: &str = concat!("bddlab ", env!("CARGO_PKG_VERSION"));
 
@@ -45,19 +46,27 @@ fn only_row(connective: Connective, value: bool) -> Option<[bool; 2]> {
     (rows.count_ones() == 1).then_some([row & 2 != 0, row & 1 != 0])
 }
 
+/// bddlab's code takes over 10 MiB, which a peer's own program would not have in its peak.
+fn without_our_code(mut report: Report) -> Report {
+    let peak = &mut report.timing.peak_bytes;
+    *peak = peak.map(|bytes| bytes.saturating_sub(memory::mapped_file_bytes()));
+    report
+}
+
 impl Session<'_> {
     /// Measures a configuration in this process. Peers cannot be stopped, so they belong in a worker.
     pub fn run(&self, config: &Config, order: &[u32], stop: &Stop) -> Answer<Report> {
         if let Some(obstacle) = config.obstacle() {
             return Err(Failure::new(Outcome::Unsupported, obstacle));
         }
-        let run = || self.run_here(config, order, stop);
         if matches!(config.kind, Kind::Peer(_)) {
-            return with_foreign_stack(order.len(), run)?;
+            let timed = |report: &Report| (self.timed)(&without_our_code(report.clone()));
+            let session = Session { timed: &timed, ..*self };
+            return with_foreign_stack(order.len(), || session.run_here(config, order, stop))?;
         }
         // Our manager would find itself a stack, but would map it anew for every operation.
         let bytes = (1 << 20) + stack::for_levels(order.len());
-        stack::with(bytes, bytes, run)?
+        stack::with(bytes, bytes, || self.run_here(config, order, stop))?
     }
 
     fn run_here(&self, config: &Config, order: &[u32], stop: &Stop) -> Answer<Report> {

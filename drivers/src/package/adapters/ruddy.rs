@@ -89,7 +89,8 @@ impl Package for Ruddy {
             Gate::Or => f.or(g),
             Gate::Xor => f.xor(g),
             Gate::Xnor => f.iff(g),
-            Gate::Nand | Gate::Nor => f.apply(g, Operator::of(gate.into())),
+            // A result keeps the room of its whole unique table, and a copy of it does not.
+            Gate::Nand | Gate::Nor => f.apply(g, Operator::of(gate.into())).clone(),
         }))
     }
 
