@@ -12,8 +12,9 @@ fn built(name: &str) -> Lab {
     let lab = Lab::new();
     lab.ok(&format!("cp -r {PROJECT}/adapters/c/. ."));
     let file = lab.read(&format!("{name}.toml"));
-    let recipe = file.lines().find_map(|line| line.split_once(" cc ")).unwrap().1;
-    lab.write("build", format!("cc -Wall -Wextra -Werror {recipe}"));
+    let (start, recipe) = file.lines().find_map(|line| line.split_once(" -O2 ")).unwrap();
+    let compiler = start.rsplit(' ').next().unwrap();
+    lab.write("build", format!("{compiler} -O2 -Wall -Wextra -Werror {recipe}"));
     lab.ok("sh build");
     lab
 }
@@ -90,6 +91,16 @@ fn sylvan_through_the_c_header_has_every_operation() {
         assert_eq!(supported_groups(&lab, config), ALL_GROUPS);
         replays_larger_traces(&lab, config);
     }
+}
+
+#[test]
+fn adiar_through_the_c_header_conforms() {
+    if !is_installed(std::env::var_os("ADIAR").is_some(), "Adiar, built under $ADIAR") {
+        return;
+    }
+    let lab = built("adiar");
+    assert_eq!(supported_groups(&lab, "adiar.toml"), 14);
+    replays_larger_traces(&lab, "adiar.toml");
 }
 
 #[test]

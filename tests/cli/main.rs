@@ -32,3 +32,4 @@ mod stored;
 mod support;
 mod synthesis;
 mod tune;
+mod tuned;

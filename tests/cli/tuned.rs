@@ -1,0 +1,69 @@
+//! Settings that change from group to group, and the stored ones for the standard suite.
+
+use std::collections::BTreeSet;
+
+use bddlab_drivers::Experiment;
+
+use crate::support::{Lab, PROJECT};
+
+fn lab_with_tuned_experiment() -> Lab {
+    let lab = Lab::new();
+    lab.ok(&format!("cp -r {PROJECT}/tests/frozen/tuned/. ."));
+    lab
+}
+
+/// The slots of the computed table on adder-3, parity-4 and queens-4.
+fn cache_sizes(lab: &Lab, flags: &str, folder: &str) -> [String; 3] {
+    lab.ok(&format!("bddlab run experiment.toml {flags} --out {folder}"));
+    let rows = lab.rows(folder);
+    ["adder-3", "parity-4", "queens-4"].map(|trace| {
+        let row = rows.iter().find(|row| row["trace"] == trace).unwrap();
+        let mut settings = row["settings"].split([' ', ';']);
+        let size = settings.find_map(|setting| setting.strip_prefix("cache-size=")).unwrap();
+        assert!(size == "auto" || row["cache_slots"] == size, "{row:?}");
+        size.to_owned()
+    })
+}
+
+#[test]
+fn each_group_runs_with_its_own_settings_unless_one_is_set() {
+    let lab = lab_with_tuned_experiment();
+    assert_eq!(cache_sizes(&lab, "", "a"), ["1024", "4096", "auto"]);
+    assert!(lab.rows("a").iter().all(|row| row["config"] == "fast"));
+    assert_eq!(cache_sizes(&lab, "--tuned off", "b"), ["auto"; 3]);
+    assert_eq!(cache_sizes(&lab, "--set cache-size=512", "c"), ["512"; 3]);
+    assert_eq!(cache_sizes(&lab, "--config fast+cache-size=auto", "d"), ["auto"; 3]);
+    assert_eq!(cache_sizes(&lab, "--config fast+simd=off", "e"), ["1024", "4096", "auto"]);
+}
+
+#[test]
+fn other_settings_are_another_engine_and_faulty_ones_are_shown_in_their_line() {
+    let lab = lab_with_tuned_experiment();
+    lab.ok("bddlab run experiment.toml --out r");
+    lab.write("tuned.toml", "[groups.Sums.fast]\ncache-size = 2048\n");
+    lab.refuses(2, "run experiment.toml --out r", "holds results of another");
+    lab.write("tuned.toml", "[groups.Sums.fast]\ncache-size = 'large'\n");
+    lab.refuses(2, "run experiment.toml --dry-run", "tuned.toml:2");
+    lab.refuses(2, "run experiment.toml --tuned none.toml", "neither `standard`, `off` nor a file");
+    lab.refuses(2, "run --trace adder-2 --tuned standard", "needs an experiment with groups");
+}
+
+#[test]
+fn every_peer_with_tables_is_tuned_for_every_group_on_instances_that_are_not_raced() {
+    let read = |path: &str| std::fs::read_to_string(format!("{PROJECT}/{path}")).unwrap();
+    let stored = read("drivers/experiments/tuned.toml");
+    let script = read("scripts/tune");
+    let lines = script.lines().filter(|line| line.starts_with("group "));
+    let tuned_on: BTreeSet<&str> = lines.flat_map(str::split_whitespace).collect();
+    let standard = Experiment::find("standard").unwrap();
+    assert_eq!(standard.tuned.as_deref(), Some("standard"));
+    for (group, traces) in &standard.groups {
+        for peer in ["cudd", "buddy", "oxidd", "CUDD 3", "Sylvan"] {
+            assert!(stored.contains(&format!("[groups.{group:?}.{peer:?}]")), "{group}, {peer}");
+        }
+        assert!(traces.iter().all(|trace| !tuned_on.contains(trace.as_str())), "{group}");
+    }
+    let peers = crate::engines::peers().map(|peer| format!("--config {peer}"));
+    let peers = peers.collect::<Vec<_>>().join(" ");
+    Lab::new().ok(&format!("bddlab run standard {peers} --dry-run"));
+}
