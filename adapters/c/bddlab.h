@@ -87,6 +87,8 @@ static bool is_paired;
 static Function *variables;
 /* If the adapter sets it, it is called at each check point. */
 static void (*at_check_point)(void);
+/* If the adapter sets it by the end of `describe`, profiles show it. */
+static double collection_seconds = -1;
 
 /* `outcome` is "unsupported", "memout" or "crash". */
 static inline __attribute__((noreturn)) void fail(const char *outcome, const char *format, ...) {
@@ -430,6 +432,16 @@ static void free_slot(Slot *slot) {
     if (slot->content == IS_MAP) free_map(slot->map);
 }
 
+/* In a profiled run, the time of each slot's operation and of the releases after it. */
+static double *times;
+
+static void end_lap(size_t slot) {
+    static double last;
+    double time = now(CLOCK_MONOTONIC);
+    times[slot] += time - last;
+    last = time;
+}
+
 static void answer(const Line *outputs) {
     printf("seconds %.9f\n", seconds);
     fflush(stdout);
@@ -437,6 +449,8 @@ static void answer(const Line *outputs) {
     if (peak_kibibytes) printf("peak_bytes %ld\n", 1024 * peak_kibibytes);
     if (getenv("BDDLAB_STARTUP")) printf("startup_seconds %.9f\n", startup_seconds);
     describe();
+    if (times && collection_seconds >= 0) printf("collection_seconds %.9f\n", collection_seconds);
+    for (size_t slot = variable_count; times && slot < slot_count; slot++) printf("time %.9f\n", times[slot]);
     for (int kind = 0; kind < KINDS; kind++)
         for (int c = 0; c < CONNECTIVES; c++) {
             const char *ending = has_connective(kind) ? CONNECTIVE_NAMES[c] : "";
@@ -466,13 +480,19 @@ static __attribute__((noreturn)) void replay(void) {
     }
     last_defined = computed(CONSTANT_TRUE, AND, 0, 0);
     const Line *line = after(after((const Line *)request));
+    /* The lap so far is no operation's, and goes to a spare slot. */
+    size_t latest = slot_count;
+    if (times) end_lap(latest);
     for (; line->kind != OUTPUTS; line = after(line)) {
         const int *n = line->numbers;
         Operation operation = {(Kind)line->kind, (Connective)line->connective};
         if (line->kind == FREE)
             for (int i = 0; i < line->count; i++) free_slot(&slots[n[i]]);
-        else
-            slots[n[0]] = step(operation, n + 1, line->count - 1);
+        else {
+            latest = n[0];
+            slots[latest] = step(operation, n + 1, line->count - 1);
+        }
+        if (times) end_lap(latest);
     }
     stop_clocks();
     answer(line);
@@ -488,6 +508,7 @@ int main(void) {
     order = after(inputs)->numbers;
     slot_count += variable_count;
     slots = ZEROED(slot_count, Slot);
+    if (getenv("BDDLAB_PROFILE")) times = ZEROED(slot_count, double);
     variables = ZEROED(variable_count, Function);
     levels = ZEROED(variable_count, int);
     for (int level = 0; level < variable_count; level++) levels[order[level]] = level;

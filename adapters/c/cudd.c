@@ -30,6 +30,7 @@ static void start(void) {
 static void describe(void) {
     printf("engine CUDD ");
     Cudd_PrintVersion(stdout);
+    collection_seconds = Cudd_ReadGarbageCollectionTime(dd) / 1000.0;
     printf("counter peak_nodes %ld\n", Cudd_ReadPeakNodeCount(dd));
     printf("counter collections %d\n", Cudd_ReadGarbageCollections(dd));
     printf("counter reorderings %u\n", Cudd_ReadReorderings(dd));

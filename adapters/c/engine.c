@@ -12,12 +12,17 @@ static void on_error(int code) {
     has_clashed = true;
 }
 
+static void on_collection(int is_before, bddGbcStat *statistics) {
+    if (!is_before) collection_seconds = (double)statistics->sumtime / CLOCKS_PER_SEC;
+}
+
 static void start(void) {
     int nodes = setting("unique-size", 1000000, 1000, 1 << 30);
     int ratio = setting("cache-ratio", 4, 1, 256);
     bdd_init(nodes, nodes / ratio);
     bdd_error_hook(on_error);
-    bdd_gbc_hook(NULL);
+    collection_seconds = 0;
+    bdd_gbc_hook(on_collection);
     bdd_setcacheratio(ratio);
     bdd_setmaxincrease(1 << 28);
     bdd_setvarnum(variable_count ? variable_count : 1);

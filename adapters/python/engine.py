@@ -1,6 +1,7 @@
 """CUDD 3, through the Python package dd, as a bddlab engine. See docs/protocol.md."""
 
 import math
+import os
 import sys
 import time
 from pathlib import Path
@@ -44,6 +45,19 @@ class Engine:
                 reorder(self.bdd)
         else:
             self.slots[numbers[0]] = self.compute(name, [self.slots[slot] for slot in numbers[1:]])
+
+    def profile(self, steps: list[tuple[str, list[int]]]) -> list[float]:
+        """Do the steps. Return each operation's time, with that of the releases after it."""
+        times: list[float] = []
+        last = time.perf_counter()
+        for name, numbers in steps:
+            self.step(name, numbers)
+            if name != "free":
+                times.append(0.0)
+            now = time.perf_counter()
+            times[-1] += now - last
+            last = now
+        return times
 
     def compute(self, name: str, operands: list[Function]) -> Function:
         bdd = self.bdd
@@ -99,13 +113,22 @@ def serve(request: list[list[str]]) -> None:
     start = time.perf_counter()
     cpu_start = time.process_time()
     engine = Engine(order, sifts=bool(settings))
-    for name, numbers in steps:
-        engine.step(name, numbers)
+    startup_seconds = time.perf_counter() - start
+    times = []
+    if "BDDLAB_PROFILE" in os.environ:
+        times = engine.profile(steps)
+    else:
+        for name, numbers in steps:
+            engine.step(name, numbers)
     seconds = time.perf_counter() - start
     cpu_seconds = time.process_time() - cpu_start
 
     print("seconds", seconds, flush=True)
     print("cpu_seconds", cpu_seconds)
+    if "BDDLAB_STARTUP" in os.environ:
+        print("startup_seconds", startup_seconds)
+    for step_seconds in times:
+        print("time", step_seconds)
     status = Path("/proc/self/status")
     if status.exists():
         print("peak_bytes", 1024 * int(status.read_text().split("VmHWM:")[1].split()[0]))

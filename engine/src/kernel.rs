@@ -1,5 +1,7 @@
 //! The few primitives that both BDD engines have, over which the other algorithms are written.
 
+use std::time::Duration;
+
 use crate::algorithms::{self, Replacements};
 use crate::key::Key;
 use crate::{Counters, Diagram, Edge, Error, Operator, Stop, Variable};
@@ -33,6 +35,7 @@ pub(crate) struct Context {
     /// The functions that handles refer to. A free place holds a constant.
     pub roots: Vec<Edge>,
     pub counters: Counters,
+    pub collection_time: Duration,
     pub stop: Stop,
     /// The count of `nodes_made` at which the current operation halts as exploding.
     pub ceiling: Option<u64>,

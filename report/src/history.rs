@@ -5,11 +5,13 @@ use std::collections::BTreeSet;
 use bddlab_results::{Series, Shift};
 
 use crate::labels::Labels;
+use crate::number::{self, abridged};
 use crate::plots::{Chart, Curve, Guide, Point, Scale, Stroke};
 use crate::value::Value;
 use crate::{Report, Table, Width};
 
 const MOST_CHARTS: usize = 40;
+const MOST_SUBJECTS: usize = 5;
 
 fn short(commit: &str) -> String {
     commit.chars().take(7).collect()
@@ -49,7 +51,16 @@ impl Report {
     pub fn of_history(all: &[Series]) -> Self {
         let mut steps = Table::new(
             "Steps",
-            ["trace", "configuration", "measure", "commits", "change", "machine"],
+            [
+                "trace",
+                "configuration",
+                "measure",
+                "commits",
+                "change",
+                "machine",
+                "99% interval",
+                "subjects",
+            ],
         );
         let mut findings = Vec::new();
         for series in all {
@@ -57,8 +68,14 @@ impl Report {
             for step in &series.steps {
                 let commits = range(step);
                 let change = Value::times(step.ratio);
+                let interval = step.interval.filter(|[low, high]| high > low);
+                let doubt = interval.map(|ends| format!(" (99% interval {})", number::range(ends)));
+                let subjects = abridged(step.subjects.iter().cloned(), MOST_SUBJECTS).join("; ");
+                let what =
+                    if subjects.is_empty() { String::new() } else { format!(" ({subjects})") };
                 findings.push(format!(
-                    "In {commits}, the {measure} of {trace} on {config} changed to {change}."
+                    "In {commits}{what}, the {measure} of {trace} on {config} changed to {change}{}.",
+                    doubt.unwrap_or_default()
                 ));
                 steps.push_values([
                     trace.into(),
@@ -67,6 +84,8 @@ impl Report {
                     commits.into(),
                     change,
                     machine.into(),
+                    interval.map(Value::Interval).into(),
+                    Value::Verbatim(subjects),
                 ]);
             }
         }
@@ -95,7 +114,11 @@ impl Report {
             remarks: Vec::new(),
             unsummarised: findings.clone(),
             warnings: if drifts { vec![warning.into()] } else { Vec::new() },
-            tables: if steps.rows.is_empty() { Vec::new() } else { vec![steps] },
+            tables: if steps.rows.is_empty() {
+                Vec::new()
+            } else {
+                vec![steps.without_empty_columns()]
+            },
             charts: drawn.into_iter().take(MOST_CHARTS).map(chart).collect(),
             details: Vec::new(),
             labels: labels(all),

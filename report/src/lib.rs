@@ -18,6 +18,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod breakdown;
 mod comparison;
 mod findings;
 mod history;
@@ -26,6 +27,7 @@ mod latex;
 mod number;
 mod page;
 mod plots;
+mod profile;
 mod provenance;
 mod report;
 mod shape;
@@ -41,6 +43,7 @@ mod wrap;
 
 pub use comparison::{comparison_markdown, comparison_text};
 pub use number::{bytes, count, seconds};
+pub use profile::timeline;
 pub use report::Report;
 pub use shape::Shape;
 pub use table::Table;

@@ -142,6 +142,7 @@ impl Report {
             folders.iter().map(|folder| provenance::table(folder, shape)).collect();
         let place = if layout.tables.is_empty() { &mut main } else { &mut details };
         place.insert(0, timed(tables::times(&matrix)));
+        main.push(tables::own_counters(&matrix));
         main.retain(|table| !table.rows.is_empty());
 
         let is_timed = folders.iter().all(|folder| !folder.provenance.instrumented);

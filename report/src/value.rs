@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use bddlab_results::{Estimate, Ratio, as_text};
+use bddlab_results::{Effect, Estimate, Ratio, as_text};
 
 use crate::number::{count, range, reading, significant, times};
 
@@ -50,7 +50,7 @@ pub(crate) enum Value {
     /// So many of so many.
     Part(usize, usize),
     /// Ratios, each with its name.
-    Ratios(Vec<(&'static str, f64)>),
+    Ratios(Vec<(String, f64)>),
     /// A ratio from a paper, with its own number of decimals. It may be a lower bound.
     Quoted {
         ratio: f64,
@@ -73,8 +73,9 @@ impl Value {
     }
 
     /// A ratio, its 95% interval, and what it says about time.
-    pub fn described(ratio: Ratio) -> [Self; 3] {
+    pub fn described(ratio: Ratio, is_paired: bool) -> [Self; 3] {
         let reading = match ratio {
+            Ratio::Measured(_) if !is_paired => "unpaired rounds",
             Ratio::Measured(estimate) => reading(&estimate),
             Ratio::Above(bound) if bound > 1.0 => "slower",
             Ratio::Below(bound) if bound < 1.0 => "faster",
@@ -89,8 +90,11 @@ impl Value {
     }
 
     /// The same for a mean over traces, which there may not be.
-    pub fn estimated(estimate: Option<Estimate>) -> [Self; 3] {
-        Self::described(estimate.map_or(Ratio::Unknown, Ratio::Measured))
+    pub fn estimated(effect: &Effect) -> [Self; 3] {
+        Self::described(
+            effect.estimate.map_or(Ratio::Unknown, Ratio::Measured),
+            effect.unpaired == 0,
+        )
     }
 
     /// The number that its column is sorted by.
@@ -116,7 +120,7 @@ impl Value {
             Self::AtLeast(bound, _) => format!(">= {bound}"),
             Self::Below(bound, _) => format!("< {bound}"),
             Self::Interval([low, high]) => format!("{low}–{high}"),
-            Self::Ratios(ratios) => named(ratios, |ratio| ratio.to_string()),
+            Self::Ratios(ratios) => as_text(&named(ratios, |ratio| ratio.to_string())),
             Self::Quoted { ratio, is_bound: true, .. } => format!("> {ratio}"),
             Self::Quoted { ratio, .. } => ratio.to_string(),
             Self::Best(value) => value.in_full(),
@@ -127,9 +131,9 @@ impl Value {
     }
 }
 
-fn named(ratios: &[(&str, f64)], show: impl Fn(f64) -> String) -> String {
+fn named(ratios: &[(String, f64)], show: impl Fn(f64) -> String) -> String {
     let each: Vec<_> =
-        ratios.iter().map(|&(name, ratio)| format!("{name} {}", show(ratio))).collect();
+        ratios.iter().map(|(name, ratio)| format!("{name} {}", show(*ratio))).collect();
     each.join(", ")
 }
 

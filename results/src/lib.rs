@@ -25,7 +25,9 @@ mod error;
 mod folder;
 mod history;
 mod packed;
+mod profile;
 mod run;
+mod sense;
 mod statistics;
 
 pub use analysis::{Cell, Clock, Effect, Matrix, Measure, Ratio};
@@ -36,5 +38,7 @@ pub use folder::{
     Writer, as_text, write_atomically,
 };
 pub use history::{History, Series, Shift};
+pub use profile::{Breakdown, Cause, KindTime, Part, Profile, SlowStep, StepTime};
 pub use run::{Outcome, Run, Sample, Verified};
+pub use sense::Sense;
 pub use statistics::Estimate;

@@ -1,9 +1,11 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Result;
-use bddlab_drivers::{Experiment, Gate, Plan, Recipe, Scratch, Side, parse_duration};
-use bddlab_results::Comparison;
+use bddlab_drivers::{
+    Experiment, Gate, Harness, Plan, Recipe, Scratch, Side, parse_duration, sha256,
+};
+use bddlab_results::{Build, Comparison, Thresholds};
 use serde_json::json;
 
 use crate::exit::Exit;
@@ -15,6 +17,7 @@ use crate::{progress, this_program};
 ///
 /// A side is a bddlab binary, an external engine's TOML file, or a git revision, which is built in
 /// a worktree of its own. Rounds are added until the verdict is clear or the budget is spent.
+/// After a regression, both sides are profiled to see where the time went.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   bddlab gate --base main --head HEAD
@@ -28,6 +31,12 @@ pub struct Arguments {
     /// The side after it
     #[arg(long, value_name = "SIDE")]
     head: String,
+    #[command(flatten)]
+    options: GateOptions,
+}
+
+#[derive(clap::Args)]
+pub struct GateOptions {
     /// A shell command that builds a revision [default: cargo build --release]
     #[arg(long, value_name = "COMMAND")]
     build: Option<String>,
@@ -42,7 +51,7 @@ pub struct Arguments {
     instructions: bool,
     /// Keep the result folders, as DIR/base and DIR/head
     #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
+    pub out: Option<PathBuf>,
     #[command(flatten)]
     matrix: MatrixOptions,
     #[command(flatten)]
@@ -51,73 +60,116 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, output: Output) -> Result<Exit> {
-        let thresholds = self.verdict.thresholds()?;
-        let mut experiment = self.matrix.experiment(Experiment::find("gate")?)?;
-        self.check_before_building(experiment.clone())?;
-        if let Some(out) = &self.out {
+        let options = &self.options;
+        let keeper = Gatekeeper::new(options, self.head.ends_with(".toml"))?;
+        if let Some(out) = &options.out {
             Gate::check_unused(out)?;
         }
-        let harness = this_program::harness()?;
-        let build = this_program::build(&harness)?;
         let is_itself = self.base == self.head;
-        let base = self.side(&self.base)?;
-        let head = if is_itself { None } else { Some(self.side(&self.head)?) };
-        let mut gate = Gate::new(&base, head.as_ref().unwrap_or(&base));
-        gate.thresholds = thresholds;
-        gate.budget = self.budget;
-        gate.instructions = self.instructions;
-        let is_external = gate.sides.iter().any(|side| side.is_external());
-        let runs_own_engine = is_external && !self.matrix.names_configs();
-        if runs_own_engine {
-            experiment.main.configs.truncate(1);
-        }
-        let mut plan = gate.plan(&experiment)?;
-        if runs_own_engine && experiment.main.vary.is_empty() {
-            let mut config = gate.own_engine()?;
-            for setting in &experiment.set {
-                config = config.with(setting)?;
-            }
-            plan = plan.on_only(config);
-        }
-
+        let base = keeper.side(&self.base)?;
+        let head = if is_itself { None } else { Some(keeper.side(&self.head)?) };
         let scratch = Scratch::new()?;
-        let out = self.out.as_deref().unwrap_or(scratch.path());
-        let bar = progress::bar(self.budget.as_secs(), "s of the budget", false);
-        let hear = |_| bar.set_position(bar.elapsed().as_secs());
-        let (comparison, rounds) = gate.run(&plan, (&harness, &build), out, hear)?;
-        drop(bar);
+        let kept = options.out.clone().or_else(|| options.instructions.then(unused_folder));
+        let out = kept.as_deref().unwrap_or(scratch.path());
+        let (comparison, rounds) = keeper.gate(&base, head.as_ref().unwrap_or(&base), out)?;
 
         let noise = noise_floor(&comparison).filter(|_| is_itself);
         let mut json = json!(comparison);
         json["rounds"] = json!(rounds);
         json["noise_floor"] = json!(noise);
-        let remark = format!("Rounds: {rounds}.{}\n", noise.map(on_noise).unwrap_or_default());
-        super::compare::show(&comparison, &self.verdict, (json, &remark), output)
-    }
-
-    /// Which axes an external engine has is known only once its side is there.
-    fn check_before_building(&self, mut experiment: Experiment) -> Result<()> {
-        if self.engine.is_some() || self.head.ends_with(".toml") {
-            experiment.set.clear();
-            experiment.main.vary.clear();
-            experiment.cross = false;
+        json["out"] = json!(kept.as_deref().map(Path::to_string_lossy));
+        if options.instructions {
+            let out = out.display();
+            note(format!("valgrind's profiles are in {out}/base/profiles and {out}/head/profiles"));
         }
-        Plan::new(&experiment)?;
-        Ok(())
+        let remark = format!("Rounds: {rounds}.{}\n", noise.map(on_noise).unwrap_or_default());
+        super::compare::show(&comparison, &options.verdict, (json, &remark), output)
+    }
+}
+
+fn unused_folder() -> PathBuf {
+    let mut folders = (1..).map(|number| format!("bddlab-results/instructions-{number}").into());
+    folders.find(|folder: &PathBuf| !folder.exists()).unwrap_or_default()
+}
+
+/// Builds sides and gates them, with options that were checked before anything was built.
+pub struct Gatekeeper<'a> {
+    options: &'a GateOptions,
+    experiment: Experiment,
+    thresholds: Thresholds,
+    harness: Harness,
+    build: Build,
+    pub explains: bool,
+}
+
+impl<'a> Gatekeeper<'a> {
+    pub fn new(options: &'a GateOptions, head_is_external: bool) -> Result<Self> {
+        let thresholds = options.verdict.thresholds()?;
+        let experiment = options.matrix.experiment(Experiment::find("gate")?)?;
+        // Which axes an external engine has is known only once its side is there.
+        let mut checkable = experiment.clone();
+        if options.engine.is_some() || head_is_external {
+            checkable.set.clear();
+            checkable.main.vary.clear();
+            checkable.cross = false;
+        }
+        Plan::new(&checkable)?;
+        let harness = this_program::harness()?;
+        let build = this_program::build(&harness)?;
+        Ok(Self { options, experiment, thresholds, harness, build, explains: true })
     }
 
-    fn side(&self, name: &str) -> Result<Side> {
+    /// Stands for what is measured, and for the machine.
+    pub fn digest(&self) -> String {
+        let GateOptions { build, engine, instructions, .. } = self.options;
+        let machine = self.harness.machine();
+        let all = json!([self.experiment, build, engine, instructions, machine.host, machine.cpu]);
+        sha256(all.to_string().as_bytes())
+    }
+
+    pub fn side(&self, name: &str) -> Result<Side> {
         note(format!("preparing {name}"));
         let mut recipe = Recipe::default();
-        recipe.build.clone_from(&self.build);
-        recipe.engine.clone_from(&self.engine);
+        recipe.build.clone_from(&self.options.build);
+        recipe.engine.clone_from(&self.options.engine);
         Ok(Side::new(name, &recipe)?)
+    }
+
+    /// Returns the verdict and the rounds.
+    pub fn gate(&self, base: &Side, head: &Side, out: &Path) -> Result<(Comparison, u32)> {
+        let mut gate = Gate::new(base, head);
+        gate.thresholds = self.thresholds;
+        gate.budget = self.options.budget;
+        gate.instructions = self.options.instructions;
+        gate.explains = self.explains;
+        let plan = self.plan(&gate)?;
+        let bar = progress::bar(gate.budget.as_secs(), "s of the budget", false);
+        let hear = |_| bar.set_position(bar.elapsed().as_secs());
+        Ok(gate.run(&plan, (&self.harness, &self.build), out, hear)?)
+    }
+
+    fn plan(&self, gate: &Gate) -> Result<Plan> {
+        let mut experiment = self.experiment.clone();
+        let is_external = gate.sides.iter().any(|side| side.is_external());
+        let runs_own_engine = is_external && !self.options.matrix.names_configs();
+        if runs_own_engine {
+            experiment.main.configs.truncate(1);
+        }
+        let plan = gate.plan(&experiment)?;
+        if !runs_own_engine || !experiment.main.vary.is_empty() {
+            return Ok(plan);
+        }
+        let mut config = gate.own_engine()?;
+        for setting in &experiment.set {
+            config = config.with(setting)?;
+        }
+        Ok(plan.on_only(config))
     }
 }
 
 fn on_noise(floor: f64) -> String {
     if floor >= 1.0 {
-        return " That is too few to tell the noise floor; raise --budget.".into();
+        return " They do not show the noise floor; raise --budget.".into();
     }
     format!(
         " The noise floor is {:.1}%: a smaller change in one cell's time could not be told from none.",

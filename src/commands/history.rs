@@ -1,11 +1,14 @@
+use std::collections::HashMap;
 use std::path::PathBuf;
 
 use anyhow::Result;
 use bddlab_drivers::git;
 use bddlab_report::Report;
-use bddlab_results::{Folder, History, Provenance};
+use bddlab_results::{Folder, History, Provenance, Series};
 use serde_json::json;
 
+use super::backfill::backfill;
+use super::gate::GateOptions;
 use crate::exit::{Exit, usage};
 use crate::output::{Output, warn};
 
@@ -14,6 +17,7 @@ use crate::output::{Output, warn};
 #[command(after_help = "Examples:
   bddlab gate --base HEAD~ --head HEAD --out gated
   bddlab history add gated
+  bddlab history backfill v1.0..HEAD --build 'make adapter' --engine engine.toml
   bddlab history show --out history-page")]
 pub struct Arguments {
     /// The history's folder, which can be committed
@@ -32,6 +36,13 @@ enum Action {
         /// The commit that they belong to [default: the one that was measured]
         #[arg(long, value_name = "REVISION")]
         commit: Option<String>,
+    },
+    /// Gate each commit of a range against the one before, and add it. The same command resumes
+    Backfill {
+        /// As in v1.0..HEAD. A merge stands for its branch
+        range: String,
+        #[command(flatten)]
+        options: Box<GateOptions>,
     },
     /// List the steps, each with its range of commits
     Show {
@@ -61,8 +72,17 @@ impl Arguments {
                     format!("Added {}\n", file.display())
                 })?;
             }
+            Action::Backfill { range, options } => {
+                let tally = backfill(&history, &range, &options)?;
+                let series = series_of(&history)?;
+                let mut report = Report::of_history(&series);
+                report.headline = Some(tally.to_text());
+                let mut json = tally.to_json();
+                json["series"] = json!(series);
+                super::report::show(&report, None, json, output)?;
+            }
             Action::Show { out } => {
-                let series = history.series()?;
+                let series = series_of(&history)?;
                 let report = Report::of_history(&series);
                 if let Some(out) = &out {
                     report.write(out)?;
@@ -72,6 +92,17 @@ impl Arguments {
         }
         Ok(Exit::Done)
     }
+}
+
+fn series_of(history: &History) -> Result<Vec<Series>> {
+    let mut series = history.series()?;
+    let mut subjects = HashMap::new();
+    for step in series.iter_mut().flat_map(|series| &mut series.steps) {
+        let range = format!("{}..{}", step.after, step.commit);
+        step.subjects
+            .clone_from(subjects.entry(range).or_insert_with_key(|range| git::subjects(range)));
+    }
+    Ok(series)
 }
 
 /// Outside a repository, any name will do as a commit.

@@ -1,5 +1,6 @@
 //! One file for each command.
 
+mod backfill;
 pub mod capture;
 pub mod check_engine;
 pub mod compare;
@@ -9,6 +10,7 @@ pub mod gate;
 pub mod history;
 pub mod list;
 pub mod manual;
+mod profile;
 pub mod record;
 pub mod replay;
 pub mod report;

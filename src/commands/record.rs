@@ -18,7 +18,8 @@ use crate::output::{Output, check_target, fields, save, warn};
   bddlab record s298.bench --reach -o s298.trace
   bddlab record kanban.pnml --reach -o kanban.trace
   bddlab record milner-8 --ctl 'AG !(holding0 & holding1)' -o milner.trace
-  bddlab record 'y = a * b + c' --bits 8 -o mac.trace")]
+  bddlab record 'y = a * b + c' --bits 8 -o mac.trace
+  bddlab record slow.trace --slice 812 -o report.trace")]
 pub struct Arguments {
     /// A circuit, problem or trace, as for `replay`; with --bits, an equation
     source: String,
@@ -40,6 +41,9 @@ pub struct Arguments {
     /// Turn the equation into gates, over input words of this width
     #[arg(long, value_name = "N")]
     bits: Option<u32>,
+    /// Keep only this line's operation and what it needs, with its result as the output
+    #[arg(long, value_name = "LINE")]
+    slice: Option<u32>,
     #[command(flatten)]
     engine: EngineOptions,
 }
@@ -57,7 +61,16 @@ impl Arguments {
         let limits = self.engine.limits();
         let (model, origin) = limits.watch(|_| self.read())?;
         let mut summary = Summary::default();
-        let trace = self.trace(model, origin == Origin::BuiltIn.kind(), &mut summary)?;
+        let mut trace = self.trace(model, origin == Origin::BuiltIn.kind(), &mut summary)?;
+        if let Some(line) = self.slice {
+            trace = limits.watch(|_| trace.with_lines().slice(line)).ok_or_else(|| {
+                usage(format!(
+                    "{}:{line}: no operation starts in this line; `replay --profile` names the slowest ones' lines",
+                    self.source
+                ))
+            })?;
+            summary = Summary::default();
+        }
         limits.watch(|_| self.save(&trace))?;
 
         let Summary { mut json, rows: findings } = summary;

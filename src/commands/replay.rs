@@ -8,6 +8,7 @@ use bddlab_results::{Outcome, Run};
 use bddlab_traces::Reply;
 use serde_json::json;
 
+use super::profile::{Addition, ProfileOptions, Profiler};
 use crate::exit::{Exit, end_with, usage};
 use crate::options::EngineOptions;
 use crate::output::{Output, check_target, fields, note, save, warn};
@@ -18,7 +19,8 @@ use crate::{progress, this_program};
 #[command(after_help = "Examples:
   bddlab replay c6288-14.trace --config chaining
   bddlab replay adder.v --models --set order=auto --set reorder=sift
-  bddlab replay queens-9 --config oxidd --against fast")]
+  bddlab replay queens-9 --config oxidd --against fast
+  bddlab replay milner-30 --profile --against chaining")]
 pub struct Arguments {
     /// A trace, circuit or problem file, a built-in workload, or a fetched file
     trace: String,
@@ -37,9 +39,14 @@ pub struct Arguments {
     /// Save the final variable order, for `--set order=file:FILE`
     #[arg(long, value_name = "FILE")]
     write_order: Option<PathBuf>,
-    /// Replace that file if it exists
+    /// Print what an engine is sent, and stop. Its adapter can then run under perf or a debugger
+    #[arg(long, conflicts_with_all = ["profile", "timeline", "out", "against", "models", "stats", "write_order"])]
+    print_request: bool,
+    /// Replace a file that exists
     #[arg(long)]
     force: bool,
+    #[command(flatten)]
+    profile: ProfileOptions,
     #[command(flatten)]
     engine: EngineOptions,
 }
@@ -51,13 +58,40 @@ impl Arguments {
         self.check(&config)?;
         let harness = this_program::harness()?;
         let workload = self.engine.workload(&self.trace)?;
+        if self.print_request {
+            return self.print_request(&workload, &config, output);
+        }
         let mut measured = self.measure(&harness, &workload, &config, output)?;
         let mut evidence = Evidence::default();
-        if let Some(against) = against.filter(|_| self.can_be_checked(&measured, &workload)) {
-            evidence.add(&self.reference(&harness, &workload, &against, &measured)?);
+        if let Some(against) =
+            against.as_ref().filter(|_| self.can_be_checked(&measured, &workload))
+        {
+            evidence.add(&self.reference(&harness, &workload, against, &measured)?);
         }
         let sources = evidence.verify(&mut measured, &workload);
-        self.show(measured, &workload, &sources, output)
+        let mut addition = Ok(Addition::default());
+        if self.profile.is_wanted() && measured.run.outcome == Outcome::Ok {
+            let profiler =
+                Profiler { harness: &harness, workload: &workload, limits: self.engine.limits() };
+            addition = self.profile.run(&profiler, &config, against.as_ref());
+        }
+        match addition {
+            Ok(addition) => self.show(measured, &workload, (&sources, addition), output),
+            Err(error) if output.json => Err(error),
+            // The measured run is still worth showing.
+            Err(error) => {
+                self.show(measured, &workload, (&sources, Addition::default()), output)?;
+                Err(error)
+            }
+        }
+    }
+
+    fn print_request(&self, workload: &Workload, config: &Config, output: Output) -> Result<Exit> {
+        let mut job = Job::new(workload, config, self.engine.limits())?;
+        job.check_sizes = self.check_sizes;
+        let request = self.engine.limits().watch(|_| job.request())?;
+        output.emit(json!({ "request": request }), || request)?;
+        Ok(Exit::Done)
     }
 
     fn check(&self, config: &Config) -> Result<()> {
@@ -75,6 +109,7 @@ impl Arguments {
                 config.name()
             )));
         }
+        self.profile.check(self.force)?;
         self.write_order.as_ref().map_or(Ok(()), |file| check_target(file, self.force))
     }
 
@@ -89,7 +124,7 @@ impl Arguments {
         let show_progress = |done| bar.set_position(done as u64);
         let end_now = |measured| {
             bar.finish_and_clear();
-            end_with(self.show(measured, workload, &[], output), output)
+            end_with(self.show(measured, workload, (&[], Addition::default()), output), output)
         };
         let mut job = Job::new(workload, config, self.engine.limits())?;
         job.isolate = false;
@@ -136,7 +171,7 @@ impl Arguments {
         &self,
         measured: Measurement,
         workload: &Workload,
-        sources: &[String],
+        (sources, addition): (&[String], Addition),
         output: Output,
     ) -> Result<Exit> {
         let Measurement { mut run, diagram, order, .. } = measured;
@@ -172,6 +207,9 @@ impl Arguments {
             json["outputs"][number]["probability"] = json!(probability);
             chances.push((models[number].0, format!("{probability:.9e}")));
         }
+        for (name, value) in addition.fields {
+            json[name] = value;
+        }
         let checks = is_ok.then(|| self.checks(&run, workload, sources));
         output.emit(json, || {
             let mut text = summary(&run, workload, checks);
@@ -185,7 +223,7 @@ impl Arguments {
             if !chances.is_empty() {
                 text += &format!("\nprobability\n{}", fields(chances));
             }
-            text
+            text + &addition.text
         })?;
         if !run.note.is_empty() {
             note(format!("{}: {}", if is_ok { "warning" } else { "error" }, run.note));

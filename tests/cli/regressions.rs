@@ -149,6 +149,9 @@ fn valgrind_counts_instructions() {
     }
     let sides = "--base chaining.toml --head no-cache.toml";
     let verdict = lab.json(1, &format!("gate {sides} --trace c6288-6 --instructions --out g"));
+    let functions = &verdict["causes"][0]["instructions"]["parts"];
+    assert!(functions.to_string().contains("bddlab_engine"), "{verdict}");
+    assert!(lab.read("g/head/profiles/1-1-c6288_6_on_engine.cachegrind").contains("\nfn="));
     lab.ok("bddlab history add g --commit first");
     let history = lab.json(0, "history show").to_string();
     assert!(history.contains("instructions") && !history.contains("seconds"), "{history}");

@@ -75,6 +75,13 @@ impl Lab {
         assert!(errors.contains(message), "{arguments}\n{errors}");
     }
 
+    /// Commits everything to the lab's git repository.
+    pub fn commit(&self, subject: &str) {
+        self.ok("git add --all");
+        let author = "-c user.name=test -c user.email=test@example.com";
+        self.ok(&format!("git {author} commit --quiet --allow-empty -m '{subject}'"));
+    }
+
     pub fn rows(&self, folder: &str) -> Vec<Row> {
         rows(&self.path(folder).join("runs.csv"))
     }

@@ -1,5 +1,7 @@
 //! A trace as its file states it: named signals, each defined once and before its uses.
 
+mod slice;
+
 use crate::call::padded;
 use crate::{Call, Connective, Gate, Reply};
 

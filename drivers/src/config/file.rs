@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
 
+use bddlab_results::Sense;
 use bddlab_traces::{Call, Text};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
@@ -73,6 +74,7 @@ pub(crate) fn text_of(value: &Value) -> String {
 struct Tables {
     axes: BTreeMap<String, Spanned<Value>>,
     env: BTreeMap<String, Spanned<Value>>,
+    counters: BTreeMap<String, Sense>,
 }
 
 pub(super) fn read(path: &Path) -> Result<Config> {
@@ -80,6 +82,7 @@ pub(super) fn read(path: &Path) -> Result<Config> {
     let folder = path.parent().unwrap_or(Path::new(""));
     let mut keys: BTreeMap<String, Spanned<Value>> = document.parse()?;
     keys.remove("format");
+    keys.remove("counters");
     let command = keys
         .remove("command")
         .map(|value| document.at(value.span(), command(value.get_ref(), folder)))
@@ -117,9 +120,10 @@ fn label_of(value: &Value) -> Result<String> {
     label.map(String::from).ok_or_else(|| Error::Usage(cause.into()))
 }
 
-/// Adds the file's `[axes]`, in its order, and its `[env]`.
+/// Adds the file's `[axes]`, in its order, its `[env]` and its `[counters]`.
 fn declare(config: &mut Config, document: &Document) -> Result<()> {
-    let Tables { axes, env } = document.deserialise()?;
+    let Tables { axes, env, counters } = document.deserialise()?;
+    config.counters = counters;
     let mut axes = Vec::from_iter(axes);
     axes.sort_by_key(|(_, list)| list.span().start);
     for (name, list) in axes {

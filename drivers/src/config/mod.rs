@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 
 pub use axes::Axis;
 use bddlab_engine::{Choice, WordKind};
+use bddlab_results::Sense;
 use bddlab_traces::Call;
 pub(crate) use declared::DeclaredAxis;
 pub(crate) use file::{Document, text_of};
@@ -63,6 +64,8 @@ pub struct Config {
     pub(crate) declared: Vec<DeclaredAxis>,
     /// The variables that it is started with.
     pub(crate) environment: BTreeMap<String, String>,
+    /// What a rise means in each counter that its file names.
+    pub(crate) counters: BTreeMap<String, Sense>,
     /// The `name` that its file states.
     pub(crate) label: Option<String>,
     pub(crate) file: Option<PathBuf>,
@@ -79,6 +82,7 @@ impl Config {
             operations: Vec::new(),
             declared: Vec::new(),
             environment: BTreeMap::new(),
+            counters: BTreeMap::new(),
             label: None,
             file: None,
         }
@@ -197,6 +201,18 @@ impl Config {
             config = changed.filter(|changed| changed.typed().is_ok()).unwrap_or(config);
         }
         config.renamed(&self.name)
+    }
+
+    /// One of our engines, with this configuration's order and reordering.
+    pub(crate) fn in_same_order(&self, kind: Kind, name: &str) -> Self {
+        let mut ours = Self::of(kind).renamed(name);
+        for axis in ["order", "reorder"] {
+            if let Some(value) = self.changes.get(axis) {
+                ours.changes.insert(axis, value.clone());
+                ours.name += &format!("+{axis}={value}");
+            }
+        }
+        ours
     }
 
     pub(crate) fn declared_axis(&self, name: &str) -> Option<&DeclaredAxis> {

@@ -48,6 +48,10 @@ impl Config {
         for (name, value) in &self.environment {
             text += &line(name, value.as_str());
         }
+        if !self.counters.is_empty() {
+            text += "\n[counters]\n";
+            text += &toml::to_string(&self.counters).unwrap_or_default();
+        }
         text
     }
 }
@@ -93,6 +97,8 @@ mod tests {
             bits = [18, '010', 'auto', true]
             [env]
             "A B" = "one\ntwo"
+            [counters]
+            hits = "more-is-better"
         "#;
         fs::write(root.path().join("engine.toml"), engine).unwrap();
         let mut all: Vec<_> = Config::built_in().into_iter().map(|(config, _)| config).collect();

@@ -68,7 +68,7 @@ impl Prepared {
 
     /// What the workload is like in this configuration's order, unless that could not be chosen.
     pub fn character(&self, config: &Config, limits: Limits) -> Option<Character> {
-        let fast = ordered_like(config, Kind::Sweep, "fast");
+        let fast = config.in_same_order(Kind::Sweep, "fast");
         Some(characterise(&self.job(&fast, limits.beside_what_is_held()).ok()?))
     }
 
@@ -93,19 +93,7 @@ impl Prepared {
 /// Our other engine, with the same order and reordering, on which it depends whether a run ends.
 fn reference_for(config: &Config) -> Config {
     match config.kind {
-        Kind::Sweep => ordered_like(config, Kind::Classic, "chaining"),
-        _ => ordered_like(config, Kind::Sweep, "fast"),
+        Kind::Sweep => config.in_same_order(Kind::Classic, "chaining"),
+        _ => config.in_same_order(Kind::Sweep, "fast"),
     }
-}
-
-fn ordered_like(config: &Config, kind: Kind, name: &str) -> Config {
-    let mut name = name.to_owned();
-    let mut reference = Config::of(kind);
-    for axis in ["order", "reorder"] {
-        if let Some(value) = config.changes.get(axis) {
-            reference.changes.insert(axis, value.clone());
-            name += &format!("+{axis}={value}");
-        }
-    }
-    reference.renamed(&name)
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::Mutex;
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use bddlab_results::{Build, Folder, Provenance, Run, Terms, Writer};
+use bddlab_results::{Build, Folder, Profile, Provenance, Run, Sense, Terms, Writer};
 
 use super::prepared::{Prepared, within_limits};
 use super::schedule::{Agenda, Executor, Listener, Scheduler, Task};
@@ -132,6 +132,7 @@ impl<'a> Runner<'a> {
         provenance.build = build.clone();
         provenance.machine = self.harness.machine.clone();
         provenance.layout = self.plan.layout.clone();
+        provenance.counters = self.senses();
         provenance.warnings.extend(self.plan.namesakes.iter().cloned());
         if build.debug {
             let warning = "this is a debug build, so its times mean nothing; build with --release";
@@ -156,7 +157,19 @@ impl<'a> Runner<'a> {
             Cluster::of(folder).end_sitting(&mut writer)?;
             writer.restate(self.plan.extend(writer.folder(), asked))?;
         }
+        // What a counter means is no part of an engine's identity, and its file may have changed.
+        let mut stated = writer.folder().provenance.clone();
+        stated.counters.retain(|name, _| self.plan.configs.iter().all(|own| own.name() != name));
+        stated.counters.extend(self.senses());
+        if stated != writer.folder().provenance {
+            writer.restate(stated)?;
+        }
         Ok(writer)
+    }
+
+    pub(super) fn senses(&self) -> BTreeMap<String, BTreeMap<String, Sense>> {
+        let stating = self.plan.configs.iter().filter(|config| !config.counters.is_empty());
+        stating.map(|config| (config.name().to_owned(), config.counters.clone())).collect()
     }
 
     fn terms(&self) -> Terms {
@@ -252,6 +265,12 @@ impl<'a> Runner<'a> {
         measured.diagram = None;
         prepared.verify(&mut measured, &job, self.harness);
         Ok(measured.run)
+    }
+
+    pub(super) fn profile(&self, task: Task) -> Answer<Profile> {
+        let config = self.plan.config_on(task.trace, task.config);
+        let prepared = self.traces[&task.trace].as_ref().map_err(Failure::clone)?;
+        self.harness.profile(&prepared.job(&config, self.limits)?)
     }
 }
 

@@ -27,6 +27,20 @@ pub fn ancestors(commit: &str) -> Option<u64> {
     git(&["rev-list", "--count", "--end-of-options", commit]).ok()?.parse().ok()
 }
 
+/// The commits of a range such as `v1.0..HEAD`, oldest first. A merge stands for its branch.
+pub fn commits(range: &str) -> Result<Vec<String>> {
+    let listing =
+        git(&["rev-list", "--first-parent", "--reverse", "--end-of-options", range, "--"])?;
+    Ok(listing.lines().map(String::from).collect())
+}
+
+/// The first line of each of their messages, if the repository has them.
+pub fn subjects(range: &str) -> Vec<String> {
+    let options = ["--first-parent", "--reverse", "--no-commit-header", "--format=%s"];
+    let listing = git(&[&["rev-list"], &options[..], &["--end-of-options", range, "--"]].concat());
+    listing.unwrap_or_default().lines().map(String::from).collect()
+}
+
 /// Where builds of revisions are cached, out of the checkout's way.
 pub(crate) fn build_cache() -> Result<PathBuf> {
     Ok(Path::new(&git(&["rev-parse", "--path-format=absolute", "--git-common-dir"])?)

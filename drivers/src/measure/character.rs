@@ -6,13 +6,13 @@
 use std::slice;
 use std::time::{Duration, Instant};
 
-use bddlab_engine::{Bdd, Counters, Error as Limit, Stop};
+use bddlab_engine::{Bdd, Counters};
 use bddlab_results::Character;
-use bddlab_traces::{Call, Connective, Op};
+use bddlab_traces::{Call, Connective, Op, Program};
 
 use super::Job;
+use super::untimed::untimed;
 use crate::error::Answer;
-use crate::host::Watcher;
 use crate::package::{Own, Package, replay_observed};
 
 /// The sub-operations that `fast` allows an operation before it takes it level by level.
@@ -49,12 +49,9 @@ struct Survey {
 }
 
 impl Survey {
-    fn run(&mut self, job: &Job, stop: &Stop) -> Answer<()> {
-        let program = &job.workload.program;
-        let mut engine =
-            Own::new(job.config.setup(job.order.clone(), program.is_paired(), stop)?)?;
+    fn run(&mut self, engine: &mut Own, program: &Program) -> Answer<()> {
         let mut clock = Instant::now();
-        let replayed = replay_observed(&mut engine, program, |engine, _, result| {
+        let replayed = replay_observed(engine, program, |engine, _, result| {
             self.note_step(engine, clock.elapsed(), result)?;
             clock = Instant::now();
             Ok(())
@@ -63,7 +60,7 @@ impl Survey {
         self.credit = self.credit.max(FIRST_CREDIT);
         for output in &replayed.outputs {
             if self.credit > 0 {
-                self.count(&mut engine, output)?;
+                self.count(engine, output)?;
             }
         }
         Ok(())
@@ -98,13 +95,6 @@ impl Survey {
     }
 }
 
-/// All of this run polls its signal. To end the process instead would cost the experiment its report.
-struct Patient;
-
-impl Watcher for Patient {
-    fn overrun(&self, _: Limit) {}
-}
-
 /// Runs a job on one of our BDD engines, in this process.
 pub(crate) fn characterise(job: &Job) -> Character {
     let program = &job.workload.program;
@@ -118,11 +108,7 @@ pub(crate) fn characterise(job: &Job) -> Character {
     }
 
     let mut survey = Survey { credit: FIRST_CREDIT, ..Survey::default() };
-    // One stack for the whole run, where the manager would map one for each operation.
-    let bytes = (1 << 20) + bddlab_engine::stack::for_levels(job.order.len());
-    let result = job.limits.watch_with(&Patient, |stop| {
-        bddlab_engine::stack::with(bytes, bytes, || survey.run(job, stop))?
-    });
+    let result = untimed(job, |engine| survey.run(engine, program));
     character.largest_diagram = survey.largest;
     character.largest_is_exact = result.is_ok() && !survey.has_skipped;
     character.small_limit = SMALL;

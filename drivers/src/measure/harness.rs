@@ -10,9 +10,10 @@ use bddlab_results::{Machine, Outcome, Run};
 use super::attempt::Attempt;
 use super::identity::{Identity, environment};
 use super::in_process;
+use super::protocol::{ASK_PROFILE, Request, Translation};
 use super::supervise::supervise;
 use crate::config::{Config, Kind};
-use crate::error::{Failure, Result};
+use crate::error::{Error, Failure, Result};
 use crate::host::{Executable, Limits, file_digest, system};
 use crate::workload::Workload;
 
@@ -53,6 +54,17 @@ impl<'a> Job<'a> {
     pub fn new(workload: &'a Workload, config: &'a Config, limits: Limits) -> Result<Self> {
         let order = config.order_within(&workload.trace, &workload.program, limits)?;
         Ok(Self::in_order(workload, config, order, limits))
+    }
+
+    /// What the engine is sent, in the protocol's words.
+    pub fn request(&self) -> Result<String> {
+        let Self { workload, config, ref order, limits, check_sizes: sizes, .. } = *self;
+        let translation = Translation::new(&workload.program, config, limits)?;
+        let mut bytes = Vec::new();
+        let written =
+            Request { config, program: translation.program(), order, sizes }.write(&mut bytes);
+        written.map_err(|error| Error::System(error.to_string()))?;
+        Ok(String::from_utf8_lossy(&bytes).into_owned())
     }
 
     pub(crate) fn in_order(
@@ -103,6 +115,11 @@ impl Harness {
         file_digest(&self.worker.path())
     }
 
+    /// The machine that it measures on.
+    pub fn machine(&self) -> &Machine {
+        &self.machine
+    }
+
     pub(crate) fn identify(&self, config: &Config) -> Identity {
         Identity::of(config, &self.worker.path())
     }
@@ -148,11 +165,12 @@ impl Harness {
         Measurement { program, ..supervise(self.command(job), job).conclude(run, job) }
     }
 
-    fn command(&self, job: &Job) -> Command {
+    pub(super) fn command(&self, job: &Job) -> Command {
         let worker = [self.worker.path().display().to_string(), "worker".into()];
         let engine = job.config.command.as_deref().unwrap_or(&worker);
         let mut words = job.wrapper.iter().chain(engine);
         let mut command = Command::new(words.next().map_or("", String::as_str));
+        command.env_remove(ASK_PROFILE);
         command.args(words).envs(environment(job.config)).envs(&job.config.environment);
         if job.config.command.is_none() && job.wrapper.is_empty() {
             // Listings of processes should show its name, and not that of a descriptor.

@@ -25,6 +25,7 @@ pub(super) fn measure(job: &Job, blank: Run) -> Measurement {
     let session = Session {
         program: &job.workload.program,
         sizes: job.check_sizes,
+        profile: false,
         progress: &running.steps_done,
         timed: &|report| {
             running.timed.get_or_init(|| (Instant::now(), report.clone()));

@@ -8,9 +8,11 @@ mod harness;
 mod identity;
 mod in_process;
 mod named_file;
+mod profile;
 pub(crate) mod protocol;
 mod replies;
 mod supervise;
+mod untimed;
 mod verify;
 
 pub(crate) use character::characterise;

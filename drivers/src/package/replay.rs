@@ -7,7 +7,7 @@ use bddlab_traces::{Call, Op, Program, Reply, Slot};
 use rustc_hash::FxHashMap;
 
 use super::caller::{Caller, Given};
-use super::timing::Pauses;
+use super::timing::{Laps, Pauses};
 use super::{Package, PreparedMap};
 use crate::error::{Answer, Failure};
 
@@ -37,15 +37,23 @@ pub(crate) fn replay_observed<P: Package>(
     program: &Program,
     observe: impl FnMut(&mut P, usize, Option<&P::Function>) -> Answer<()>,
 ) -> Answer<Replayed<P::Function>> {
-    let inputs = (0..program.inputs()).map(|input| package.input(input)).collect::<Answer<_>>()?;
-    replay_from(package, program, inputs, observe)
+    let inputs = inputs_of(package, program)?;
+    replay_from(package, program, inputs, None, observe)
 }
 
-/// The same, with these functions for the program's inputs.
+pub(super) fn inputs_of<P: Package>(
+    package: &mut P,
+    program: &Program,
+) -> Answer<Vec<P::Function>> {
+    (0..program.inputs()).map(|input| package.input(input)).collect()
+}
+
+/// The same, with these functions for the program's inputs. A lap ends after each step's releases.
 pub(crate) fn replay_from<P: Package>(
     package: &mut P,
     program: &Program,
     inputs: Vec<P::Function>,
+    mut laps: Option<&mut Laps>,
     mut observe: impl FnMut(&mut P, usize, Option<&P::Function>) -> Answer<()>,
 ) -> Answer<Replayed<P::Function>> {
     let mut replay = Replay {
@@ -65,6 +73,9 @@ pub(crate) fn replay_from<P: Package>(
             if replay.functions[slot as usize].take().is_none() {
                 replay.maps.remove(&slot);
             }
+        }
+        if let Some(laps) = &mut laps {
+            laps.end_one();
         }
     }
     let outputs = program.outputs().iter().map(|&slot| at(&replay.functions, slot).clone());

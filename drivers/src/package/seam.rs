@@ -16,6 +16,8 @@ pub struct Statistics {
     pub counters: BTreeMap<String, u64>,
     /// The time that it spent reordering.
     pub reorder_seconds: Option<f64>,
+    /// The time that it spent collecting garbage.
+    pub collection_seconds: Option<f64>,
     /// Its inputs from the top level down, if it can say.
     pub order: Vec<u32>,
 }

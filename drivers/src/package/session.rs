@@ -7,8 +7,9 @@ use bddlab_engine::{Diagram, stack};
 use bddlab_results::Sample;
 use bddlab_traces::{Program, Reply};
 
-use super::timing::Clock;
-use super::{Package, Statistics, Timing, replay_observed};
+use super::replay::inputs_of;
+use super::timing::{Clock, Laps};
+use super::{Package, Statistics, Timing, replay_from};
 use crate::error::Answer;
 
 /// About how many samples of live nodes a run keeps.
@@ -28,6 +29,8 @@ pub(crate) struct Report {
     pub replies: Vec<Reply>,
     /// Pairs of a step and its result's size without complement edges.
     pub sizes: Vec<(usize, u64)>,
+    /// In a profiled run, the time of each step.
+    pub step_seconds: Vec<f64>,
     pub nodes: Option<u64>,
     /// The outputs. Word-level kinds have none.
     pub diagram: Option<Diagram>,
@@ -38,6 +41,8 @@ pub(crate) struct Session<'a> {
     pub program: &'a Program,
     /// Whether to measure the result of every step.
     pub sizes: bool,
+    /// Whether to time every step.
+    pub profile: bool,
     /// How many steps are done.
     pub progress: &'a AtomicUsize,
     /// Gets all but the outputs when the timed part is over, as reading those may reach a limit.
@@ -88,13 +93,17 @@ impl Session<'_> {
         };
         let mut package = start()?;
         let startup_seconds = Some(clock.seconds());
-        let replayed = replay_observed(&mut package, self.program, &mut observe)?;
+        let inputs = inputs_of(&mut package, self.program)?;
+        let mut laps = self.profile.then(|| Laps::start(steps));
+        let replayed =
+            replay_from(&mut package, self.program, inputs, laps.as_mut(), &mut observe)?;
         package.finish(&replayed.outputs)?;
         report.timing = Timing { startup_seconds, ..clock.stop().without(replayed.pauses) };
         report.statistics = package.statistics();
         for (name, count) in replayed.defined {
             report.statistics.counters.insert(format!("{DEFINED}{name}"), count);
         }
+        report.step_seconds = laps.map(|laps| laps.seconds).unwrap_or_default();
         report.equalities = replayed.equalities;
         report.replies = replayed.replies;
         (self.timed)(&report);

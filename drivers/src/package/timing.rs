@@ -87,3 +87,23 @@ impl Pauses {
         Ok(fingerprint)
     }
 }
+
+/// The time of each step of a profiled run.
+pub(crate) struct Laps {
+    last: Instant,
+    pub seconds: Vec<f64>,
+}
+
+impl Laps {
+    pub fn start(steps: usize) -> Self {
+        let seconds = Vec::with_capacity(steps);
+        Self { last: Instant::now(), seconds }
+    }
+
+    #[inline]
+    pub fn end_one(&mut self) {
+        let now = Instant::now();
+        self.seconds.push((now - self.last).as_secs_f64());
+        self.last = now;
+    }
+}

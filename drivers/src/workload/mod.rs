@@ -9,10 +9,11 @@ mod record;
 mod repositories;
 pub(crate) mod suites;
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use bddlab_traces::{
-    Circuit, Dialect, Family, Input, Model, Problem, Program, ReadOptions, Source, Trace,
+    Circuit, Dialect, Family, Input, Model, Problem, Program, ReadOptions, Source, Step, Trace,
 };
 
 pub use self::capture::{Capture, Captured};
@@ -216,6 +217,16 @@ impl Workload {
 
     pub(crate) fn family(&self) -> Option<(&str, u32)> {
         family_and_size(&self.name)
+    }
+
+    /// Each step's line: in the file, or if that has none for some, in the trace as it is written.
+    pub(crate) fn lines(&self) -> Vec<Option<u32>> {
+        let trace = self.trace.with_lines();
+        let line = |step: &Step| trace.line(step.statement as usize);
+        match &trace {
+            Cow::Borrowed(_) => self.program.steps().iter().map(line).collect(),
+            Cow::Owned(written) => written.compile().steps().iter().map(line).collect(),
+        }
     }
 
     /// The file and line of a step, or else its number.

@@ -1,6 +1,7 @@
 //! Garbage collection and growth, which happen together when the store reaches its limit.
 
 use std::collections::VecDeque;
+use std::time::Instant;
 
 use super::bitmap::Bitmap;
 use super::hash::Size;
@@ -19,6 +20,7 @@ impl Classic {
     /// Collects, and grows if that frees too little. The two edges survive as well.
     #[cold]
     pub(super) fn make_room(&mut self, pending: [Edge; 2]) -> Flow<()> {
+        let clock = Instant::now();
         self.note_peak();
         self.held.extend(pending);
         let freed = self.free_dead();
@@ -29,6 +31,7 @@ impl Classic {
         self.newest = usize::MAX;
         self.is_torn = true;
         let resized = self.resize();
+        self.context.collection_time += clock.elapsed();
         if let Err(Halt::Failed(Error::TableFull | Error::OutOfIndices)) = resized {
             self.rebuild_unique_table(self.limit)?;
             // Nodes can still be found, and every attempt to make one comes back here.

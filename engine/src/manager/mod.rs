@@ -57,6 +57,11 @@ impl Manager {
         self.kernel.context().counters
     }
 
+    /// The time spent so far on freeing dead nodes, and on rebuilding the tables afterwards.
+    pub fn collection_time(&self) -> Duration {
+        self.kernel.context().collection_time
+    }
+
     /// The time spent on reordering so far.
     pub fn reordering_time(&self) -> Duration {
         self.schedule.time

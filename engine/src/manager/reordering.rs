@@ -64,7 +64,9 @@ impl Manager {
         let mut counters = self.counters();
         counters.reorderings += 1;
         counters.swaps += sifter.swaps();
-        let context = Context { counters, stop: stop.clone(), ..Context::default() };
+        let collection_time = self.collection_time();
+        let context =
+            Context { counters, collection_time, stop: stop.clone(), ..Context::default() };
         let mut kernel = settled(self.setup.engine.start(levels.len() as u32, context))?;
         let roots = self.with_deep_stack(|_| algorithms::import(&mut *kernel, &diagram, &levels));
         let roots = settled(roots)?;

@@ -40,6 +40,8 @@ mod workers;
 
 pub use settings::SweepSettings;
 
+use std::time::Instant;
+
 use self::cache::Cache;
 use self::pass::{Pass, Workspace};
 use self::store::{Node, Store};
@@ -285,9 +287,11 @@ impl Kernel for Sweep {
     }
 
     fn collect(&mut self) -> Flow<()> {
+        let clock = Instant::now();
         self.leave_depth_first();
         let compacted = self.compact();
         self.workers.rest();
+        self.context.collection_time += clock.elapsed();
         if compacted.is_err() {
             // The tables are torn, so the next operation must begin with a collection.
             self.limit = 0;

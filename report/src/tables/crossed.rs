@@ -25,7 +25,7 @@ pub(crate) fn crossed_table(effects: &[(String, Effect)]) -> Table {
     let header = ["effect", "time", "95% interval", "reading", "ratios used", "cells left out"];
     let mut table = Table::new("Main effects and interactions", header);
     for (name, effect) in effects {
-        let [time, interval, reading] = Value::estimated(effect.estimate);
+        let [time, interval, reading] = Value::estimated(effect);
         let used = Value::count(effect.used as f64);
         table.push_values([name.into(), time, interval, reading, used, left_out(effect).into()]);
     }

@@ -1,5 +1,6 @@
 //! The tables of a report.
 
+mod counters;
 mod crossed;
 mod matrix;
 mod overview;
@@ -7,7 +8,10 @@ mod ratios;
 mod thesis;
 mod workloads;
 
+use std::collections::BTreeMap;
+
 use bddlab_results::{Cell, Effect, Matrix, Measure, Outcome, Run};
+pub(crate) use counters::own_counters;
 pub(crate) use crossed::{crossed_effects, crossed_table};
 pub(crate) use matrix::matrices;
 pub(crate) use overview::{failures, groups, sizes, summary, times};
@@ -64,27 +68,37 @@ fn is_mixed(cell: &Cell) -> bool {
     is_stopped && !finished(cell).is_empty()
 }
 
-/// The one or two counters that differ most, given each one's ratio.
-fn explanation(ratio_of: impl Fn(Measure) -> Option<f64>) -> Value {
+/// The one or two counters of these cells that differ most, given each one's ratio.
+fn explanation<'a>(
+    cells: impl IntoIterator<Item = &'a Cell<'a>>,
+    ratio_of: impl Fn(Measure) -> Option<f64>,
+) -> Value {
+    let own = cells.into_iter().flat_map(|cell| cell.gravest().own_counters());
+    let mut names: BTreeMap<&str, &str> = own.map(|name| (name, name)).collect();
+    for (counter, _) in EXPLAINING {
+        names.remove(counter);
+    }
     let change = |ratio: f64| ratio.ln().abs();
     let mut moved = Vec::new();
-    for (counter, name) in EXPLAINING {
+    for (counter, name) in EXPLAINING.into_iter().chain(names) {
         if let Some(ratio) =
             ratio_of(Measure::Counter(counter)).filter(|&ratio| change(ratio) > 0.02)
         {
-            moved.push((name, ratio));
+            moved.push((name.to_owned(), ratio));
         }
     }
     moved.sort_by(|a, b| change(b.1).total_cmp(&change(a.1)));
     // Sub-operations come first, since every other count follows from them.
-    moved.sort_by_key(|&(name, _)| name != "sub-operations");
+    moved.sort_by_key(|(name, _)| name != "sub-operations");
     moved.truncate(2);
     Value::Ratios(moved)
 }
 
 /// The same over all traces that both sides solved.
 pub(crate) fn overall_explanation(matrix: &Matrix, config: &str, baseline: &str) -> Value {
-    explanation(|counter| Some(matrix.effect(config, baseline, counter).estimate?.ratio()))
+    explanation(matrix.column(config), |counter| {
+        Some(matrix.effect(config, baseline, counter).estimate?.ratio())
+    })
 }
 
 /// The cells that an effect leaves out, or the first few of them.

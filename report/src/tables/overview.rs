@@ -28,8 +28,7 @@ fn comparison(matrix: &Matrix, config: &str, baseline: &str) -> Vec<Value> {
         Value::Part(cells.filter(|cell| cell.is_solved()).count(), traces.len())
     };
     let par2 = |config| Value::from(matrix.par2(config, &traces).map(Value::plain));
-    let mut row =
-        Vec::from(Value::estimated(matrix.effect(config, baseline, Measure::Time).estimate));
+    let mut row = Vec::from(Value::estimated(&matrix.effect(config, baseline, Measure::Time)));
     row.push(matrix.effect(config, baseline, Measure::Memory).estimate.into());
     row.extend([solved(config), solved(baseline), par2(config), par2(baseline)]);
     row

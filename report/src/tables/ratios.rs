@@ -79,9 +79,9 @@ fn trace_row(matrix: &Matrix, Pair { own, base }: Pair) -> Row {
             value(base, Measure::Time, 1.0),
         ],
         memory: own.ratio_to(base, Measure::Memory).into(),
-        time: Value::described(own.ratio_to(base, Measure::Time)),
+        time: Value::described(own.ratio_to(base, Measure::Time), own.is_paired_with(base)),
         thesis: thesis::ratio(matrix, own.gravest(), &base.gravest().config),
-        counters: explanation(measured),
+        counters: explanation([own], measured),
     }
 }
 
@@ -110,7 +110,7 @@ fn mean_row(name: String, matrix: &Matrix, config: &str, baseline: &str) -> Row 
     Row {
         name: name.into(),
         memory: matrix.effect(config, baseline, Measure::Memory).estimate.into(),
-        time: Value::estimated(matrix.effect(config, baseline, Measure::Time).estimate),
+        time: Value::estimated(&matrix.effect(config, baseline, Measure::Time)),
         counters: overall_explanation(matrix, config, baseline),
         ..Row::default()
     }

@@ -237,6 +237,11 @@ impl<'a> Cell<'a> {
         self.logs(measure).iter().filter_map(|(round, log)| Some(log - below.get(round)?)).collect()
     }
 
+    /// Whether both cells have a time in some round.
+    pub fn is_paired_with(&self, other: &Self) -> bool {
+        !self.paired_logs(other, Measure::Time).is_empty()
+    }
+
     /// This cell's measure over the baseline's, paired by round. A bound compares the means.
     pub fn ratio_to(&self, baseline: &Self, measure: Measure) -> Ratio {
         match (self.beside(baseline).mean(measure), baseline.beside(self).mean(measure)) {

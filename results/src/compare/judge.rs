@@ -2,22 +2,24 @@
 
 use std::collections::BTreeSet;
 
-use super::{CellVerdict, Finding, NEUTRAL_COUNTERS, Thresholds, Verdict};
-use crate::{Cell, Estimate, Measure, Outcome, Run};
+use super::{CellVerdict, Finding, Thresholds, Verdict};
+use crate::{Cell, Estimate, Measure, Outcome, Provenance, Run, Sense};
 
 /// Between sittings, times drift by 30%. Only a change well beyond that counts.
 pub(super) const DRIFT: f64 = 0.6;
 /// Smaller differences are within the resolution of the scheduler, and of huge pages.
 const LEAST_SECONDS: f64 = 0.002;
 const LEAST_BYTES: f64 = (4 << 20) as f64;
-/// The share of the pairs that is left out at each end, as disturbed.
-const TRIMMED: f64 = 0.2;
 
-pub(super) struct Judge {
+pub(super) struct Judge<'a> {
     pub thresholds: Thresholds,
     pub is_paired: bool,
     /// The false alarms allowed to each cell, and to the overall time.
     pub share: f64,
+    /// The chance that a measure at its threshold passes.
+    pub misses: f64,
+    /// The head's and the base's, which say what counters mean.
+    pub provenances: [&'a Provenance; 2],
 }
 
 /// The verdict that the outcomes and results decide by themselves, if they do, and why.
@@ -50,7 +52,7 @@ fn changed_settings(before: &Run, after: &Run) -> Vec<String> {
     axes.into_iter().filter_map(change).collect()
 }
 
-impl Judge {
+impl Judge<'_> {
     pub fn cell(&self, old: &Cell, new: &Cell) -> CellVerdict {
         let before = old.gravest();
         let after = new.gravest();
@@ -67,6 +69,7 @@ impl Judge {
             correctness: correctness.map(|(_, what)| what),
             settings: changed_settings(before, after),
             findings,
+            rounds: old.runs.len().min(new.runs.len()),
         }
     }
 
@@ -96,8 +99,8 @@ impl Judge {
         };
         let long = pairs.iter().filter(|(old, _)| is_long(old));
         let logs: Vec<_> = long.map(|(old, new)| new.paired_logs(old, Measure::Time)).collect();
-        let estimate = Estimate::trimmed(&logs.concat(), TRIMMED).filter(|_| logs.len() > 1)?;
-        Some(Finding::new("time", estimate, threshold, self.share))
+        let estimate = Estimate::trimmed(&logs.concat()).filter(|_| logs.len() > 1)?;
+        Some(self.judged("time", estimate, threshold, self.share))
     }
 
     fn findings(&self, old: &Cell, new: &Cell) -> Vec<Finding> {
@@ -110,7 +113,7 @@ impl Judge {
             .gravest()
             .counts()
             .map(|(name, _)| name)
-            .filter(|name| !NEUTRAL_COUNTERS.contains(name))
+            .filter(|name| self.sense(new, name) != Sense::Ignore)
             .collect();
         // Time is the noisy measure, so it gets half of the cell's false alarms.
         let half = self.share / 2.0;
@@ -140,17 +143,34 @@ impl Judge {
             Measure::Counter(_) if old.is_steady(measure) && new.is_steady(measure) => {
                 Estimate::exact((after.first()? - before.first()?).exp())
             }
-            _ if self.is_paired => Estimate::trimmed(&new.paired_logs(old, measure), TRIMMED)?,
+            _ if self.is_paired => Estimate::trimmed(&new.paired_logs(old, measure))?,
             _ => Estimate::unpaired(&after, &before)?,
         };
-        Some(Finding::new(name, estimate, threshold?, false_alarms))
+        let is_gain =
+            matches!(measure, Measure::Counter(_)) && self.sense(new, name) == Sense::MoreIsBetter;
+        if !is_gain {
+            return Some(self.judged(name, estimate, threshold?, false_alarms));
+        }
+        let fall = self.judged(name, estimate.inverse(), threshold?, false_alarms);
+        let interval = fall.interval.map(|[low, high]| [1.0 / high, 1.0 / low]);
+        Some(Finding { ratio: estimate.ratio(), interval, ..fall })
     }
-}
 
-impl Finding {
-    fn new(measure: &str, estimate: Estimate, threshold: f64, false_alarms: f64) -> Self {
-        // An alarm needs only the lower end to be wrong, so the interval may miss twice as often.
-        let interval = estimate.interval(1.0 - 2.0 * false_alarms);
+    fn sense(&self, cell: &Cell, counter: &str) -> Sense {
+        Sense::of(&cell.gravest().config, counter, &self.provenances)
+    }
+
+    /// Only the lower end can raise an alarm, and only the upper one let a measure pass.
+    fn judged(
+        &self,
+        measure: &str,
+        estimate: Estimate,
+        threshold: f64,
+        false_alarms: f64,
+    ) -> Finding {
+        let ends = |chance: f64| estimate.interval(1.0 - 2.0 * chance);
+        let interval = ends(false_alarms).zip(ends(self.misses));
+        let interval = interval.map(|([low, _], [_, high])| [low, high]);
         let bound = 1.0 + threshold;
         let verdict = match interval {
             Some([low, _]) if low > bound => Verdict::Regression,
@@ -158,6 +178,12 @@ impl Finding {
             Some([_, high]) if high <= bound => Verdict::Unchanged,
             _ => Verdict::Inconclusive,
         };
-        Self { measure: measure.to_owned(), ratio: estimate.ratio(), interval, threshold, verdict }
+        Finding {
+            measure: measure.to_owned(),
+            ratio: estimate.ratio(),
+            interval,
+            threshold,
+            verdict,
+        }
     }
 }

@@ -10,11 +10,10 @@ use std::fmt;
 use judge::{DRIFT, Judge};
 use serde::Serialize;
 
-use crate::{Cell, Error, Folder, Machine, Matrix, Outcome, Result};
+use crate::{Cause, Cell, Error, Folder, Machine, Matrix, Outcome, Provenance, Result, Sense};
 
-/// Counters for which more is not worse.
-pub(crate) const NEUTRAL_COUNTERS: [&str; 6] =
-    ["cache_hits", "collections", "unique_slots", "cache_slots", "sweeps", "reorderings"];
+/// The chance that a measure at its threshold is called unchanged.
+const MISSES: f64 = 0.05;
 
 /// The judgement on a measure, a cell or a whole comparison. The gravest of the parts decides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -52,7 +51,7 @@ pub struct Thresholds {
 
 impl Default for Thresholds {
     fn default() -> Self {
-        Self { counters: Some(0.005), memory: Some(0.1), time: Some(0.04), false_alarms: 0.05 }
+        Self { counters: Some(0.005), memory: Some(0.1), time: Some(0.04), false_alarms: 0.01 }
     }
 }
 
@@ -64,7 +63,8 @@ pub struct Finding {
     pub measure: String,
     /// Head over base.
     pub ratio: f64,
-    /// The interval that the verdict rests on, widened for the number of tests.
+    /// The interval that the verdict rests on. The end that can raise an alarm is widened for the
+    /// number of tests.
     pub interval: Option<[f64; 2]>,
     /// The relative change that counts here, which is more than was asked for if the cell is small.
     pub threshold: f64,
@@ -88,6 +88,8 @@ pub struct CellVerdict {
     pub findings: Vec<Finding>,
     /// The settings that differ, as `axis: old → new`.
     pub settings: Vec<String>,
+    /// The rounds of the side that has fewer.
+    pub rounds: usize,
 }
 
 /// The judgement on a head against a base.
@@ -107,6 +109,8 @@ pub struct Comparison {
     pub vanished: Vec<String>,
     /// Counters that a cell of the base has, and the same cell of the head has not.
     pub vanished_counters: Vec<String>,
+    /// After a gate's regression, where the most slowed cells lost their time.
+    pub causes: Vec<Cause>,
     /// Reasons for caution.
     pub warnings: Vec<String>,
 }
@@ -154,7 +158,10 @@ pub fn compare(base: &Folder, head: &Folder, mut thresholds: Thresholds) -> Resu
     let tests = pairs.len() + usize::from(is_paired && pairs.len() > 1);
     let looks = if is_paired { head.provenance.looks.max(1) } else { 1 };
     let share = thresholds.false_alarms / tests as f64 / f64::from(looks);
-    let judge = Judge { thresholds, is_paired, share };
+    // A pass needs every cell to pass, so more cells make a false one no likelier.
+    let misses = (MISSES / f64::from(looks)).max(share);
+    let provenances = [&head.provenance, &base.provenance];
+    let judge = Judge { thresholds, is_paired, share, misses, provenances };
     let cells: Vec<_> = pairs.iter().map(|(old, new)| judge.cell(old, new)).collect();
     warnings.extend(cells.iter().flat_map(|cell| judge.excused(cell)));
     let only = |matrix: &Matrix, others: &HashMap<_, _>| {
@@ -181,7 +188,11 @@ pub fn compare(base: &Folder, head: &Folder, mut thresholds: Thresholds) -> Resu
         overall_time,
         added: only(&after, &old_by_key),
         vanished: only(&before, &new_by_key),
-        vanished_counters: thresholds.counters.map(|_| lost_counters(&sound)).unwrap_or_default(),
+        vanished_counters: thresholds
+            .counters
+            .map(|_| lost_counters(&sound, &provenances))
+            .unwrap_or_default(),
+        causes: Vec::new(),
         warnings,
     })
 }
@@ -202,10 +213,12 @@ fn drift_warning(base: &Machine, head: &Machine) -> String {
     )
 }
 
-fn lost_counters(pairs: &[(&Cell, &Cell)]) -> Vec<String> {
+fn lost_counters(pairs: &[(&Cell, &Cell)], provenances: &[&Provenance]) -> Vec<String> {
     let lost = pairs.iter().flat_map(|(old, new)| {
         let names = old.gravest().counts().map(|(name, _)| name);
-        names.filter(|name| new.gravest().counter(name).is_none())
+        let is_ignored =
+            |name| Sense::stated(&new.gravest().config, name, provenances) == Some(Sense::Ignore);
+        names.filter(move |name| new.gravest().counter(name).is_none() && !is_ignored(name))
     });
     BTreeSet::from_iter(lost).into_iter().map(String::from).collect()
 }

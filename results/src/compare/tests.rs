@@ -40,7 +40,7 @@ fn false_alarms_stay_rare_even_at_the_threshold_and_real_changes_are_found() {
             .count()
     };
     assert_eq!(alarms(1.0), 0);
-    assert!(alarms(1.04) <= 5);
+    assert!(alarms(1.04) <= 1);
     assert_eq!(alarms(1.1), 100);
 }
 

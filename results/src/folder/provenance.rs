@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 
+use crate::Sense;
+
 /// The program that measured.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -168,6 +170,9 @@ pub struct Provenance {
     pub checksums: BTreeMap<String, String>,
     /// The report's layout.
     pub layout: Layout,
+    /// By configuration, what a rise means in each counter that its file names.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub counters: BTreeMap<String, BTreeMap<String, Sense>>,
     /// Reasons to doubt the times.
     pub warnings: Vec<String>,
     /// Without these, the folder can be resumed and not extended.

@@ -223,3 +223,14 @@ pub(super) fn to_sample(
     let sample = Sample::new(number("operation")?, number("live_nodes")?, number("reorderings")?);
     Ok(((row.name("trace", names).to_owned(), row.name("config", names).to_owned()), sample))
 }
+
+impl Run {
+    /// The names of the counters that the engine brings itself: all of an external engine's, and
+    /// otherwise those that our engines lack. Those of fallbacks are in the note instead.
+    pub fn own_counters(&self) -> impl Iterator<Item = &str> {
+        let is_own = |name: &&str| self.engine == "external" || !COUNTERS.contains(name);
+        let is_fallback =
+            |name: &&str| name.starts_with("defined_") || name.starts_with("omitted_");
+        self.counts().map(|(name, _)| name).filter(move |name| is_own(name) && !is_fallback(name))
+    }
+}

@@ -1,17 +1,22 @@
 //! Measuring two sides interleaved, for as many rounds as a verdict needs.
 
+mod causes;
 mod instructions;
+mod rounds;
 mod side;
+#[cfg(test)]
+mod simulation;
 
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use bddlab_results::{
-    Build, Comparison, Folder, Outcome, Provenance, Thresholds, Verdict, Writer, compare,
-};
+use bddlab_results::{Build, Comparison, Folder, Outcome, Provenance, Thresholds, Writer, compare};
+use fastrand::Rng;
 pub use side::{Recipe, Side};
 
+use self::causes::causes;
 use self::instructions::Counter;
+use self::rounds::{Contest, Rounds};
 use super::schedule::Scheduler;
 use super::{Experiment, Plan, Runner};
 use crate::config::{Config, DeclaredAxis};
@@ -19,11 +24,7 @@ use crate::error::{Error, Result};
 use crate::host::Limits;
 use crate::measure::Harness;
 
-/// The rounds after which the verdict is looked at. One more look comes when time is up. Each look
-/// gets an equal share of the false alarms, so stopping early keeps their rate.
-const LOOKS: [u32; 9] = [5, 8, 12, 20, 30, 50, 80, 130, 200];
-const MOST_ROUNDS: u32 = 400;
-const FOLDERS: [&str; 2] = ["base", "head"];
+const SIDES: [&str; 2] = ["base", "head"];
 
 /// A comparison of two sides on one plan.
 #[non_exhaustive]
@@ -36,6 +37,8 @@ pub struct Gate<'a> {
     pub budget: Duration,
     /// Whether to count instructions under valgrind in one round, instead of timing many.
     pub instructions: bool,
+    /// Whether to profile both sides after a regression.
+    pub explains: bool,
 }
 
 impl<'a> Gate<'a> {
@@ -46,6 +49,7 @@ impl<'a> Gate<'a> {
             thresholds: Thresholds::default(),
             budget: Duration::from_secs(60),
             instructions: false,
+            explains: true,
         }
     }
 
@@ -68,7 +72,7 @@ impl<'a> Gate<'a> {
 
     /// Refuses an `out` that holds a gate, since rounds of another sitting would spoil the pairs.
     pub fn check_unused(out: &Path) -> Result<()> {
-        if FOLDERS.iter().any(|name| Folder::exists(&out.join(name))) {
+        if SIDES.iter().any(|name| Folder::exists(&out.join(name))) {
             let cause = format!("{} holds an earlier gate; choose another --out", out.display());
             return Err(Error::Usage(cause));
         }
@@ -86,50 +90,39 @@ impl<'a> Gate<'a> {
     ) -> Result<(Comparison, u32)> {
         Self::check_unused(out)?;
         let fixed_rounds = if self.instructions { Some(1) } else { plan.experiment.repeats };
+        let rounds = fixed_rounds.map_or(Rounds::UntilClear, Rounds::Exactly);
         let memory = Limits::new(None, plan.experiment.memory_limit).memory;
         let plans = [self.plan_for(0, plan, memory)?, self.plan_for(1, plan, memory)?];
         let runners = [Runner::new(&plans[0], harness, 1)?, Runner::new(&plans[1], harness, 1)?];
-        let counters;
-        let schedulers = if self.instructions {
-            counters = [Counter::new(&runners[0])?, Counter::new(&runners[1])?];
-            counters.each_ref().map(|counter| Scheduler::new(counter, &[]))
-        } else {
-            runners.each_ref().map(|runner| runner.scheduler(&[], &[]))
+        let counter = |side: usize| Counter::new(&runners[side], &out.join(SIDES[side]));
+        let counters = if self.instructions { Some([counter(0)?, counter(1)?]) } else { None };
+        let schedulers = match &counters {
+            Some(counters) => counters.each_ref().map(|counter| Scheduler::new(counter, &[])),
+            None => runners.each_ref().map(|runner| runner.scheduler(&[], &[])),
         };
 
         let mut shared = runners[0].provenance(build);
         shared.instrumented = self.instructions;
-        shared.looks = if fixed_rounds.is_some() { 0 } else { LOOKS.len() as u32 + 1 };
+        shared.looks = rounds.looks();
         let open = |side: usize| {
             let provenance = self.provenance_for(side, &runners[side], &shared);
-            Writer::open(&out.join(FOLDERS[side]), &provenance)
+            Writer::open(&out.join(SIDES[side]), &provenance)
         };
-        let mut writers = [open(0)?, open(1)?];
-
-        let start = Instant::now();
-        let mut random = fastrand::Rng::with_seed(shared.seed);
-        let mut round = 0;
-        loop {
-            round += 1;
-            for task in plan.round(round, shared.seed) {
-                for side in if random.bool() { [0, 1] } else { [1, 0] } {
-                    writers[side].append(schedulers[side].row(task)?)?;
-                }
-            }
-            hear(round);
-            let is_over = match fixed_rounds {
-                Some(rounds) => round == rounds,
-                None => start.elapsed() >= self.budget || round == MOST_ROUNDS,
-            };
-            let is_look = fixed_rounds.is_none() && (round == 1 || LOOKS.contains(&round));
-            if is_over || is_look {
-                let mut comparison = self.judge(writers[0].folder(), writers[1].folder())?;
-                if is_over || is_settled(&comparison, round) {
-                    comparison.warnings.extend(runners[0].warnings());
-                    return Ok((comparison, round));
-                }
-            }
+        let mut sitting = Sitting {
+            gate: self,
+            plan,
+            schedulers,
+            writers: [open(0)?, open(1)?],
+            random: Rng::with_seed(shared.seed),
+            start: Instant::now(),
+            hear: &hear,
+        };
+        let (mut comparison, rounds) = rounds.run(&mut sitting)?;
+        comparison.warnings.extend(runners[0].warnings());
+        if self.explains {
+            comparison.causes = causes(&comparison, &runners, counters.as_ref());
         }
+        Ok((comparison, rounds))
     }
 
     /// The plan with one side's engines under its configurations' names.
@@ -145,6 +138,7 @@ impl<'a> Gate<'a> {
     fn provenance_for(&self, side: usize, runner: &Runner, shared: &Provenance) -> Provenance {
         let mut provenance = shared.clone();
         provenance.experiment = runner.digest();
+        provenance.counters = runner.senses();
         match &self.sides[side].commit {
             Some(commit) => provenance.commit.clone_from(commit),
             // A file as the head was built from the checkout, as in `run`. One as the base was not.
@@ -153,24 +147,45 @@ impl<'a> Gate<'a> {
         }
         provenance
     }
+}
 
-    fn judge(&self, base: &Folder, head: &Folder) -> Result<Comparison> {
-        let comparison = compare(base, head, self.thresholds)?;
+/// A gate while it measures.
+struct Sitting<'a> {
+    gate: &'a Gate<'a>,
+    plan: &'a Plan,
+    schedulers: [Scheduler<'a>; 2],
+    writers: [Writer; 2],
+    random: Rng,
+    start: Instant,
+    hear: &'a dyn Fn(u32),
+}
+
+/// Whatever going first does to a run, it then does to both sides alike.
+fn in_random_order(random: &mut Rng) -> [usize; 2] {
+    if random.bool() { [0, 1] } else { [1, 0] }
+}
+
+impl Contest for Sitting<'_> {
+    fn measure(&mut self, round: u32) -> Result<()> {
+        for task in self.plan.round(round, self.writers[0].folder().provenance.seed) {
+            for side in in_random_order(&mut self.random) {
+                self.writers[side].append(self.schedulers[side].row(task)?)?;
+            }
+        }
+        (self.hear)(round);
+        Ok(())
+    }
+
+    fn judge(&self) -> Result<Comparison> {
+        let [base, head] = self.writers.each_ref().map(Writer::folder);
+        let comparison = compare(base, head, self.gate.thresholds)?;
         if base.runs.iter().all(|run| run.outcome != Outcome::Ok) {
             return Err(Error::System(format!("the base finishes no run: {}", base.runs[0].note)));
         }
         Ok(comparison)
     }
-}
 
-/// The first round settles only what it shows for certain, so looking at it costs no false alarm.
-fn is_settled(comparison: &Comparison, rounds: u32) -> bool {
-    let mut sound = comparison.cells.iter().filter(|cell| cell.correctness.is_none());
-    let mut findings = sound.clone().flat_map(|cell| &cell.findings);
-    // After one round only a counter that moved has an interval, and it may move in every run.
-    if rounds == 1 && findings.any(|finding| finding.interval.is_some()) {
-        return false;
+    fn is_out_of_time(&self) -> bool {
+        self.start.elapsed() >= self.gate.budget
     }
-    comparison.verdict == Verdict::Regression
-        || sound.all(|cell| cell.verdict != Verdict::Inconclusive)
 }

@@ -21,7 +21,7 @@ pub struct Recipe {
 enum Engine {
     /// The command of a bddlab's worker, which runs any configuration.
     Worker(Vec<String>),
-    Configured(Config),
+    Configured(Box<Config>),
 }
 
 /// Something that can be measured.
@@ -103,7 +103,7 @@ impl Side {
                 )))
             }
             Engine::Configured(engine) => {
-                let mut engine = engine.clone();
+                let mut engine = Config::clone(engine);
                 for (axis, value) in &config.changes {
                     engine = engine.with(&format!("{axis}={value}"))?;
                 }
@@ -121,6 +121,7 @@ fn with_chosen_values(mut engine: Config, config: &Config) -> Result<Config> {
             engine = changed.map_err(|error| Error::Usage(format!("on one side, {error}")))?;
         }
     }
+    engine.counters.extend(config.counters.clone());
     Ok(engine.renamed(config.name()))
 }
 
@@ -136,7 +137,7 @@ fn can_stand_for(engine: &Config, config: &Config) -> bool {
 fn engine_in(file: &Path) -> Result<Engine> {
     let path = std::path::absolute(file).unwrap_or_else(|_| file.into()).display().to_string();
     Ok(if path.ends_with(".toml") {
-        Engine::Configured(Config::find(&path)?)
+        Engine::Configured(Config::find(&path)?.into())
     } else {
         Engine::Worker(vec![path, "worker".into()])
     })

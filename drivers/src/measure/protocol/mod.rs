@@ -14,3 +14,5 @@ const GREETING: &str = "bddlab-engine 1";
 /// A variable that asks an engine for its `startup_seconds`. Released engines would refuse a line of
 /// the request that did so, and released harnesses that answer.
 pub(crate) const ASK_STARTUP: &str = "BDDLAB_STARTUP";
+/// One that asks for `collection_seconds`, and for the `time` of each operation.
+pub(crate) const ASK_PROFILE: &str = "BDDLAB_PROFILE";

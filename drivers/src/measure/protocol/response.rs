@@ -7,7 +7,7 @@ use bddlab_engine::{Decomposition, Diagram, Edge, Error};
 use bddlab_results::{Outcome, Sample};
 use bddlab_traces::{Gives, Program, Reply};
 
-use super::{ASK_STARTUP, GREETING};
+use super::{ASK_PROFILE, ASK_STARTUP, GREETING};
 use crate::error::{Answer, Failure};
 use crate::package::Report;
 
@@ -32,6 +32,14 @@ pub(super) fn write_measures(mut out: impl Write, report: &Report) -> io::Result
         && std::env::var_os(ASK_STARTUP).is_some()
     {
         writeln!(out, "startup_seconds {seconds}")?;
+    }
+    if let Some(seconds) = report.statistics.collection_seconds
+        && std::env::var_os(ASK_PROFILE).is_some()
+    {
+        writeln!(out, "collection_seconds {seconds}")?;
+    }
+    for seconds in &report.step_seconds {
+        writeln!(out, "time {seconds}")?;
     }
     if let Some(bytes) = report.timing.peak_bytes {
         writeln!(out, "peak_bytes {bytes}")?;
@@ -205,6 +213,8 @@ impl Reader<'_> {
             "cpu_seconds" => report.timing.cpu_seconds = Some(time()?),
             "reorder_seconds" => report.statistics.reorder_seconds = Some(time()?),
             "startup_seconds" => report.timing.startup_seconds = Some(time()?),
+            "collection_seconds" => report.statistics.collection_seconds = Some(time()?),
+            "time" if report.step_seconds.len() < steps => report.step_seconds.push(time()?),
             "peak_bytes" => report.timing.peak_bytes = Some(count()?),
             "nodes" => report.nodes = Some(count()?),
             "progress" => {

@@ -9,7 +9,7 @@ use std::time::Duration;
 use bddlab_engine::Stop;
 
 use super::request::{self, Received, refusal};
-use super::{GREETING, response};
+use super::{ASK_PROFILE, GREETING, response};
 use crate::config::{Config, Kind};
 use crate::error::Answer;
 use crate::package::{Package, Report, Session, with_foreign_stack};
@@ -110,7 +110,8 @@ fn answer(
         // If nobody listens, writing the outputs fails too.
         let _ = response::write_measures(output(), report);
     };
-    let session = Session { program: &program, sizes, progress, timed: &timed };
+    let profile = std::env::var_os(ASK_PROFILE).is_some();
+    let session = Session { program: &program, sizes, profile, progress, timed: &timed };
     let (working, done) = mpsc::channel::<()>();
     std::thread::scope(|scope| {
         scope.spawn(move || {

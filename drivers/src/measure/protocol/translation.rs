@@ -70,8 +70,23 @@ impl<'a> Translation<'a> {
         for (step, _) in &mut report.sizes {
             *step = self.steps_done(*step);
         }
+        report.step_seconds = self.times_of_source(&report.step_seconds);
         let samples = self.take_samples(report);
         report.replies = self.all_replies(&report.replies, samples);
+    }
+
+    /// An operation took as long as all the steps of its definition.
+    fn times_of_source(&self, times: &[f64]) -> Vec<f64> {
+        if times.len() != self.program().steps().len() {
+            return Vec::new();
+        }
+        let mut sums = vec![0.0; self.source.steps().len()];
+        for (step, seconds) in times.iter().enumerate() {
+            if let Some(sum) = sums.get_mut(self.steps_done(step)) {
+                *sum += seconds;
+            }
+        }
+        sums
     }
 
     /// Splits the further outputs off the diagram, and gives their fingerprints.

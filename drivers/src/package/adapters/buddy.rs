@@ -10,7 +10,7 @@ use super::buddy_sys::{Bdd, Kernel, Pairs, bdd_versionnum};
 use super::foreign::{Numbering, Shape, share};
 use crate::config::settings::BuddySettings;
 use crate::error::{Answer, Failure};
-use crate::package::{Package, PreparedMap};
+use crate::package::{Package, PreparedMap, Statistics};
 
 const SIFT: c_int = 3;
 const SIFT_UNTIL_NO_GAIN: c_int = 4;
@@ -246,5 +246,10 @@ impl Package for Buddy {
 
     fn sample(&self) -> Option<(u64, u64)> {
         Some((self.kernel.bdd_getnodenum() as u64, 0))
+    }
+
+    fn statistics(&self) -> Statistics {
+        let collection_seconds = Some(self.kernel.collection_seconds());
+        Statistics { collection_seconds, ..Statistics::default() }
     }
 }

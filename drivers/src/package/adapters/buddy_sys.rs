@@ -4,14 +4,31 @@
 //! every number that it is given, and ends the process on an error, which costs a worker.
 #![allow(unsafe_code)]
 
-use std::ffi::{c_int, c_void};
+use std::ffi::{c_int, c_long, c_void};
 use std::marker::PhantomData;
-use std::sync::atomic::{AtomicBool, AtomicI32, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU64, Ordering};
 
 const FALSE: c_int = 0;
 const TRUE: c_int = 1;
 
 type Hook = Option<extern "C" fn(c_int)>;
+
+/// `bddGbcStat` in bdd.h. Its times are in the microseconds of `clock`.
+#[repr(C)]
+struct Collection {
+    nodes: c_int,
+    free_nodes: c_int,
+    time: c_long,
+    total_time: c_long,
+    number: c_int,
+}
+
+static COLLECTION_MICROSECONDS: AtomicU64 = AtomicU64::new(0);
+
+/// BuDDy calls this before and after each collection. Its own hook would print.
+extern "C" fn note_collection(_is_before: c_int, collection: &Collection) {
+    COLLECTION_MICROSECONDS.store(collection.total_time as u64, Ordering::Relaxed);
+}
 
 // The signatures are those of bdd.h. All but the first work on the global manager.
 #[link(name = "bdd")]
@@ -21,7 +38,7 @@ unsafe extern "C" {
     static mut bddrefstacktop: *mut c_int;
     fn bdd_init(nodes: c_int, cache: c_int) -> c_int;
     fn bdd_setvarnum(count: c_int) -> c_int;
-    fn bdd_gbc_hook(hook: *const c_void) -> *const c_void;
+    fn bdd_gbc_hook(hook: extern "C" fn(c_int, &Collection)) -> *const c_void;
     fn bdd_error_hook(hook: Hook) -> Hook;
     fn bdd_resize_hook(hook: extern "C" fn(c_int, c_int)) -> *const c_void;
     fn bdd_clear_error();
@@ -107,12 +124,16 @@ impl Kernel {
         // `bdd_setvarnum` and `bdd_done` free it, which are not called again.
         unsafe {
             bdd_init(nodes, cache);
-            bdd_gbc_hook(std::ptr::null());
+            bdd_gbc_hook(note_collection);
             bdd_setvarnum(variables);
             bddrefstack = stack.as_mut_ptr();
             bddrefstacktop = bddrefstack;
         }
         Some(Self(PhantomData))
+    }
+
+    pub fn collection_seconds(&self) -> f64 {
+        COLLECTION_MICROSECONDS.load(Ordering::Relaxed) as f64 / 1e6
     }
 
     /// Lets the table double at every collection while it has fewer than `roomy_nodes`, and from

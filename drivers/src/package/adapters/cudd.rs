@@ -361,6 +361,9 @@ impl Package for Cudd {
             counters: counters.map(|(name, count)| (name.to_owned(), count)).into(),
             reorder_seconds: (self.reorder != Reorder::Off)
                 .then(|| cudd!(Cudd_ReadReorderingTime(self.manager)) as f64 / 1000.0),
+            collection_seconds: Some(
+                cudd!(Cudd_ReadGarbageCollectionTime(self.manager)) as f64 / 1000.0,
+            ),
             order: levels.map(|variable| self.numbering.inputs[variable as usize]).collect(),
         }
     }

@@ -193,6 +193,12 @@ impl Package for Own {
         let counters = kept.map(|(name, count)| (name.to_owned(), count)).collect();
         let reorder_seconds =
             (self.reorder != Reorder::Off).then(|| self.manager.reordering_time().as_secs_f64());
-        Statistics { counters, reorder_seconds, order: self.manager.order().to_vec() }
+        let collection_seconds = Some(self.manager.collection_time().as_secs_f64());
+        Statistics {
+            counters,
+            reorder_seconds,
+            collection_seconds,
+            order: self.manager.order().to_vec(),
+        }
     }
 }

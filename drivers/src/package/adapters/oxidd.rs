@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::collections::{BTreeSet, HashMap};
+use std::time::Instant;
 
 use bddlab_engine::Diagram;
 use bddlab_results::Outcome;
@@ -20,7 +21,7 @@ use crate::config::settings::OxiddSettings;
 use crate::error::{Answer, Failure};
 use crate::host::memory;
 use crate::package::timing::Clock;
-use crate::package::{Package, PreparedMap, Report, Session};
+use crate::package::{Package, PreparedMap, Report, Session, Statistics};
 
 pub(super) const VERSION: &str = "OxiDD 0.13.0, BCDD";
 const FIRST_COLLECTION: u32 = 1 << 25;
@@ -53,6 +54,7 @@ struct Oxidd {
     operations: Cell<u32>,
     /// The nodes at which to collect. OxiDD itself would wait until the store is nearly full.
     next_collection: Cell<usize>,
+    collection_seconds: Cell<f64>,
 }
 
 impl Oxidd {
@@ -64,6 +66,7 @@ impl Oxidd {
             renamings: HashMap::new(),
             operations: Cell::new(0),
             next_collection: Cell::new(first_collection),
+            collection_seconds: Cell::new(0.0),
         }
     }
 
@@ -73,11 +76,13 @@ impl Oxidd {
     }
 
     fn collect(&self) {
+        let clock = Instant::now();
         let live = self.manager.with_manager_shared(|manager| {
             manager.gc();
             manager.num_inner_nodes()
         });
         self.next_collection.update(|nodes| nodes.max(2 * live));
+        self.collection_seconds.update(|seconds| seconds + clock.elapsed().as_secs_f64());
     }
 
     fn attempt(&self, operation: impl Fn() -> AllocResult<Bdd>) -> Answer<Bdd> {
@@ -263,5 +268,10 @@ impl Package for Oxidd {
     fn sample(&self) -> Option<(u64, u64)> {
         let nodes = self.manager.with_manager_shared(|manager| manager.num_inner_nodes());
         Some((nodes as u64, 0))
+    }
+
+    fn statistics(&self) -> Statistics {
+        let collection_seconds = Some(self.collection_seconds.get());
+        Statistics { collection_seconds, ..Statistics::default() }
     }
 }

@@ -82,7 +82,8 @@ fn record(
     let latches = circuit.latches().len();
     let first_latch = pairs - latches as u32;
     let current = (0..pairs).map(|pair| package.input(2 * pair)).collect::<Answer<_>>()?;
-    let mut functions = replay_from(package, &logic.compile(), current, |_, _, _| Ok(()))?.outputs;
+    let mut functions =
+        replay_from(package, &logic.compile(), current, None, |_, _, _| Ok(()))?.outputs;
     let atom_functions = functions.split_off(latches + circuit.constraints().len());
     let signals = atoms.into_iter().zip(atom_functions).collect();
     let mut constraint = package.constant(true)?;

@@ -1,0 +1,132 @@
+//! `history backfill`: gating each commit of a range against the one before it.
+
+use std::path::Path;
+
+use anyhow::Result;
+use bddlab_drivers::{Error, Scratch, Side, git};
+use bddlab_results::{Folder, History, Matrix, Verdict};
+use serde_json::{Value, json};
+
+use super::gate::{GateOptions, Gatekeeper};
+use crate::exit::usage;
+use crate::output::{note, warn};
+
+/// What became of each commit of the range.
+#[derive(Default)]
+pub struct Tally {
+    added: Vec<(String, Verdict)>,
+    held: Vec<String>,
+    skipped: Vec<String>,
+}
+
+impl Tally {
+    pub fn to_json(&self) -> Value {
+        let added =
+            |(commit, verdict): &(String, Verdict)| json!({ "commit": commit, "verdict": verdict });
+        let added: Vec<Value> = self.added.iter().map(added).collect();
+        json!({ "added": added, "held": self.held, "skipped": self.skipped })
+    }
+
+    pub fn to_text(&self) -> String {
+        let Self { added, held, skipped } = self;
+        let [added, held, skipped] = [added.len(), held.len(), skipped.len()];
+        format!("Commits: {added} added, {held} held already, {skipped} skipped.")
+    }
+}
+
+struct Backfill<'a> {
+    history: &'a History,
+    keeper: Gatekeeper<'a>,
+    /// Stands for what is measured, and where.
+    digest: String,
+    out: &'a Path,
+    tally: Tally,
+}
+
+pub fn backfill(history: &History, range: &str, options: &GateOptions) -> Result<Tally> {
+    let commits = git::commits(range).map_err(|_| {
+        usage(format!("`{range}` is no range of this repository, such as v1.0..HEAD"))
+    })?;
+    let Some(first) = commits.first() else {
+        return Err(usage(format!("`{range}` holds no commit; the older end comes first")));
+    };
+    let parent = git::commit(&format!("{first}~"));
+    let mut keeper = Gatekeeper::new(options, false)?;
+    keeper.explains = false;
+    let scratch = Scratch::new()?;
+    let out = options.out.as_deref().unwrap_or(scratch.path());
+    let digest = keeper.digest();
+    let mut backfill = Backfill { history, keeper, digest, out, tally: Tally::default() };
+    backfill.run(parent.into_iter().chain(commits).collect())?;
+    Ok(backfill.tally)
+}
+
+impl Backfill<'_> {
+    /// The first commit that builds is only a base.
+    fn run(&mut self, commits: Vec<String>) -> Result<()> {
+        let held = self.history.backfilled(&self.digest)?;
+        let mut base: Option<&str> = None;
+        let mut built_base = None;
+        for (position, commit) in commits.iter().enumerate() {
+            if held.contains(commit) {
+                self.tally.held.extend(base.map(|_| commit.clone()));
+                built_base = None;
+            } else {
+                let Some(head) = self.build(commit)? else { continue };
+                if let Some(base) = base {
+                    let side = built_base.take().map_or_else(|| self.keeper.side(base), Ok)?;
+                    note(format!("gating {commit:.7}, {position} of {}", commits.len() - 1));
+                    if !self.add(&side, &head, commit)? {
+                        built_base = Some(side);
+                        continue;
+                    }
+                }
+                built_base = Some(head);
+            }
+            base = Some(commit);
+        }
+        if base.is_none() {
+            return Err(Error::Unbuildable("no commit of the range builds".into()).into());
+        }
+        Ok(())
+    }
+
+    fn build(&mut self, commit: &str) -> Result<Option<Side>> {
+        let built = self.keeper.side(commit);
+        let Some(Error::Unbuildable(cause)) =
+            built.as_ref().err().and_then(|error| error.downcast_ref())
+        else {
+            return built.map(Some);
+        };
+        warn([cause]);
+        self.tally.skipped.push(commit.to_owned());
+        Ok(None)
+    }
+
+    /// Returns whether the head finished anything. If not, it is no base for the next commit.
+    fn add(&mut self, base: &Side, head: &Side, commit: &str) -> Result<bool> {
+        // An interrupted gate may have left a folder for this commit.
+        let mut names = (1..).map(|attempt| self.out.join(format!("{commit:.12}-{attempt}")));
+        let folder = names.find(|folder| !folder.exists()).unwrap_or_default();
+        let (comparison, _) = self.keeper.gate(base, head, &folder)?;
+        let before = Folder::read(&folder.join("base"))?;
+        let after = Folder::read(&folder.join("head"))?;
+        if Matrix::new(&after.runs).cells().all(|cell| !cell.is_solved()) {
+            warn([format!("{commit:.7} finishes no trace: {}", after.runs[0].note)]);
+            self.tally.skipped.push(commit.to_owned());
+            return Ok(false);
+        }
+        // Without the first base's own counts, a step right after it would not show.
+        if !self.history.backfilled(&self.digest)?.contains(&before.provenance.commit) {
+            self.store(&before, None)?;
+        }
+        self.store(&after, Some(&before))?;
+        self.tally.added.push((commit.to_owned(), comparison.verdict));
+        Ok(true)
+    }
+
+    fn store(&self, results: &Folder, base: Option<&Folder>) -> Result<()> {
+        let ancestors = git::ancestors(&results.provenance.commit).unwrap_or(0);
+        Ok(self.history.backfill(results, base, ancestors, &self.digest)?)
+    }
+}
