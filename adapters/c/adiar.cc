@@ -96,6 +96,13 @@ static bdd apply(Form form, const bdd &f, const bdd &g) {
     return form.not_result ? ~result : result;
 }
 
+/* Adiar has none for a care set, so this is bddlab's definition. */
+static bdd restricted(const bdd &f, const bdd &care) {
+    if (adiar::bdd_istrue(care)) return f;
+    defined[RESTRICT][AND]++;
+    return adiar::bdd_ite(care, f, adiar::bdd_relprod(f, care, is_in(care)));
+}
+
 static Function compute(Operation operation, const Function *x) {
     auto operand = [&](int position) -> const bdd & { return *x[position]->function; };
     switch (operation.kind) {
@@ -114,8 +121,7 @@ static Function compute(Operation operation, const Function *x) {
         std::vector<int> upwards(all.rbegin(), all.rend());
         return made(adiar::bdd_and(upwards.begin(), upwards.end()));
     }
-    /* Any function that agrees on the care set will do. */
-    case RESTRICT: return x[0];
+    case RESTRICT: return made(restricted(operand(0), operand(1)));
     default: return by_definition(operation, x);
     }
 }

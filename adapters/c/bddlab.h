@@ -433,12 +433,12 @@ static void free_slot(Slot *slot) {
 }
 
 /* In a profiled run, the time of each slot's operation and of the releases after it. */
-static double *times;
+static double *laps;
 
 static void end_lap(size_t slot) {
     static double last;
     double time = now(CLOCK_MONOTONIC);
-    times[slot] += time - last;
+    laps[slot] += time - last;
     last = time;
 }
 
@@ -449,8 +449,8 @@ static void answer(const Line *outputs) {
     if (peak_kibibytes) printf("peak_bytes %ld\n", 1024 * peak_kibibytes);
     if (getenv("BDDLAB_STARTUP")) printf("startup_seconds %.9f\n", startup_seconds);
     describe();
-    if (times && collection_seconds >= 0) printf("collection_seconds %.9f\n", collection_seconds);
-    for (size_t slot = variable_count; times && slot < slot_count; slot++) printf("time %.9f\n", times[slot]);
+    if (laps && collection_seconds >= 0) printf("collection_seconds %.9f\n", collection_seconds);
+    for (size_t slot = variable_count; laps && slot < slot_count; slot++) printf("time %.9f\n", laps[slot]);
     for (int kind = 0; kind < KINDS; kind++)
         for (int c = 0; c < CONNECTIVES; c++) {
             const char *ending = has_connective(kind) ? CONNECTIVE_NAMES[c] : "";
@@ -482,7 +482,7 @@ static __attribute__((noreturn)) void replay(void) {
     const Line *line = after(after((const Line *)request));
     /* The lap so far is no operation's, and goes to a spare slot. */
     size_t latest = slot_count;
-    if (times) end_lap(latest);
+    if (laps) end_lap(latest);
     for (; line->kind != OUTPUTS; line = after(line)) {
         const int *n = line->numbers;
         Operation operation = {(Kind)line->kind, (Connective)line->connective};
@@ -492,7 +492,7 @@ static __attribute__((noreturn)) void replay(void) {
             latest = n[0];
             slots[latest] = step(operation, n + 1, line->count - 1);
         }
-        if (times) end_lap(latest);
+        if (laps) end_lap(latest);
     }
     stop_clocks();
     answer(line);
@@ -508,7 +508,7 @@ int main(void) {
     order = after(inputs)->numbers;
     slot_count += variable_count;
     slots = ZEROED(slot_count, Slot);
-    if (getenv("BDDLAB_PROFILE")) times = ZEROED(slot_count, double);
+    if (getenv("BDDLAB_PROFILE")) laps = ZEROED(slot_count, double);
     variables = ZEROED(variable_count, Function);
     levels = ZEROED(variable_count, int);
     for (int level = 0; level < variable_count; level++) levels[order[level]] = level;

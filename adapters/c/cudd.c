@@ -31,6 +31,8 @@ static void describe(void) {
     printf("engine CUDD ");
     Cudd_PrintVersion(stdout);
     collection_seconds = Cudd_ReadGarbageCollectionTime(dd) / 1000.0;
+    if (at_check_point) printf("reorder_seconds %.3f\n", Cudd_ReadReorderingTime(dd) / 1000.0);
+    for (int level = 0; level < variable_count; level++) printf("level %d\n", order[Cudd_ReadInvPerm(dd, level)]);
     printf("counter peak_nodes %ld\n", Cudd_ReadPeakNodeCount(dd));
     printf("counter collections %d\n", Cudd_ReadGarbageCollections(dd));
     printf("counter reorderings %u\n", Cudd_ReadReorderings(dd));

@@ -68,6 +68,8 @@ pub(crate) trait Kernel {
     fn nodes(&self) -> usize;
     /// A bound on the index of every node.
     fn index_bound(&self) -> usize;
+    /// Makes room for further levels at the bottom.
+    fn grow_to(&mut self, levels: u32);
 
     fn level(&self, f: Edge) -> Level;
     /// The cofactors of `f` by its own top variable.

@@ -4,21 +4,23 @@
 //! A [`Manager`] is the same on either BDD [`Engine`].
 //!
 //! ```
-//! use bddlab_engine::{Manager, Operator, Setup};
+//! use bddlab_engine::{Manager, Setup};
 //!
 //! let mut manager = Manager::new(Setup::new(3))?;
 //! let a = manager.variable(0)?;
 //! let b = manager.variable(1)?;
 //! let c = manager.variable(2)?;
-//! let either = manager.apply(Operator::OR, &a, &b)?;
-//! let both = manager.apply(Operator::AND, &a, &b)?;
+//! let either = manager.or(&a, &b)?;
+//! let both = manager.and(&a, &b)?;
 //! let majority = manager.ite(&c, &either, &both)?;
 //! assert_eq!(manager.count_models(&majority), 4_u8.into());
 //!
 //! let without_c = manager.exists(&c, &majority)?;
-//! assert!(manager.equal(&without_c, &either));
+//! assert_eq!(without_c, either);
 //! # Ok::<(), bddlab_engine::Error>(())
 //! ```
+//!
+//! `examples/queens.rs` solves N queens.
 
 mod algorithms;
 mod bits;

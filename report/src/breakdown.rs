@@ -31,8 +31,7 @@ pub(crate) fn shares(breakdown: &Breakdown) -> String {
     }
     text += ".";
     for phase in breakdown.phases.iter().filter(is_large) {
-        text +=
-            &format!(" Within all operations, {} makes {}.", phase.name, share(breakdown, phase));
+        text += &format!(" Within those, {} accounts for {}.", phase.name, share(breakdown, phase));
     }
     text
 }

@@ -2,7 +2,7 @@
 
 use bddlab_results::{CellVerdict, Comparison, Finding, Verdict};
 
-use crate::number::abridged;
+use crate::number::{abridged, seconds};
 use crate::table::{markdown, printable};
 use crate::{Report, Table, breakdown};
 
@@ -111,10 +111,9 @@ fn table(comparison: &Comparison, cells: &[&CellVerdict]) -> Table {
         let texts = ["the whole", "all", &verdict, &change(time, rounds), "", "", ""];
         let place = if time.verdict == Verdict::Regression { 0 } else { rows.len() };
         rows.insert(place, texts.map(String::from));
-        table.note = format!(
-            "The whole is the mean of the cells in whose time {} is 2 ms or more.",
-            bound(1.0 + time.threshold)
-        );
+        let shortest = seconds(0.002 / time.threshold);
+        table.note =
+            format!("The whole is the typical change over all runs of {shortest} or more.");
     }
     for row in rows {
         table.push(row);
@@ -152,12 +151,12 @@ fn worst(comparison: &Comparison) -> Option<String> {
     Some(format!("Worse: {}.", causes.join("; ")))
 }
 
-/// Nothing, unless every cell's time has a bound.
+/// Nothing, unless every cell's time has a bound. Between sittings, none covers the drift.
 fn ruled_out(comparison: &Comparison) -> Option<String> {
     let mut slowest: f64 = 0.0;
     for cell in &comparison.cells {
         let time = cell.findings.iter().find(|finding| finding.measure == "time")?;
-        slowest = slowest.max(time.interval?[1]);
+        slowest = slowest.max(time.interval.filter(|_| comparison.paired)?[1]);
     }
     let each = match slowest {
         ..=1.0 => "Nothing is slower".into(),

@@ -30,7 +30,7 @@ pub struct Table {
     pub(crate) print: Print,
     /// Whether it belongs to the summary of a large report.
     pub(crate) is_summary: bool,
-    /// A matrix's files have this name and no number, so that the other tables keep theirs.
+    /// A later kind of table's files have this name and no number, so that the other tables keep theirs.
     pub(crate) file: Option<&'static str>,
 }
 
@@ -99,7 +99,7 @@ impl Table {
     }
 
     pub(crate) fn is_matrix(&self) -> bool {
-        self.file.is_some()
+        self.file.is_some_and(|name| name.contains("matrix"))
     }
 
     /// Puts a line above the next row.

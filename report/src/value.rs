@@ -25,7 +25,7 @@ impl Format {
             Self::Plain => significant(number),
             Self::Times => times(number),
             Self::Count => count(number.round() as u64),
-            Self::Percent => format!("{:.0}%", 100.0 * number),
+            Self::Percent => format!("{}%", (100.0 * number).round() as i64),
         }
     }
 }

@@ -33,3 +33,8 @@ impl Sense {
         Self::stated(config, counter, folders).unwrap_or(default)
     }
 }
+
+/// A counter's name among other measures, one of which it may share.
+pub(crate) fn counter_label(name: &str, measures: &[&str]) -> String {
+    if measures.contains(&name) { format!("counter {name}") } else { name.to_owned() }
+}

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use bddlab_drivers::{Error, Scratch, Side, git};
-use bddlab_results::{Folder, History, Matrix, Verdict};
+use bddlab_results::{Folder, History, Verdict};
 use serde_json::{Value, json};
 
 use super::gate::{GateOptions, Gatekeeper};
@@ -57,72 +57,76 @@ pub fn backfill(history: &History, range: &str, options: &GateOptions) -> Result
     let out = options.out.as_deref().unwrap_or(scratch.path());
     let digest = keeper.digest();
     let mut backfill = Backfill { history, keeper, digest, out, tally: Tally::default() };
-    backfill.run(parent.into_iter().chain(commits).collect())?;
+    backfill.run(&Vec::from_iter(parent.into_iter().chain(commits)))?;
     Ok(backfill.tally)
 }
 
+/// The commit that the next is gated against. One that the history holds is built only if need be.
+struct Base<'a> {
+    commit: &'a str,
+    side: Option<Side>,
+}
+
 impl Backfill<'_> {
-    /// The first commit that builds is only a base.
-    fn run(&mut self, commits: Vec<String>) -> Result<()> {
+    /// The first commit that works is only a base.
+    fn run(&mut self, commits: &[String]) -> Result<()> {
         let held = self.history.backfilled(&self.digest)?;
-        let mut base: Option<&str> = None;
-        let mut built_base = None;
+        let mut base: Option<Base> = None;
         for (position, commit) in commits.iter().enumerate() {
-            if held.contains(commit) {
+            if held.get(commit).is_some_and(|&is_gated| is_gated || base.is_none()) {
                 self.tally.held.extend(base.map(|_| commit.clone()));
-                built_base = None;
-            } else {
-                let Some(head) = self.build(commit)? else { continue };
-                if let Some(base) = base {
-                    let side = built_base.take().map_or_else(|| self.keeper.side(base), Ok)?;
-                    note(format!("gating {commit:.7}, {position} of {}", commits.len() - 1));
-                    if !self.add(&side, &head, commit)? {
-                        built_base = Some(side);
-                        continue;
-                    }
-                }
-                built_base = Some(head);
+                base = Some(Base { commit, side: None });
+                continue;
             }
-            base = Some(commit);
+            let Some(head) = self.working_side(commit)? else {
+                self.tally.skipped.push(commit.clone());
+                continue;
+            };
+            if let Some(base) = base {
+                let side = base.side.map_or_else(|| self.keeper.side(base.commit), Ok)?;
+                note(format!("gating {commit:.7}, {position} of {}", commits.len() - 1));
+                self.add(&side, &head, commit)?;
+            }
+            base = Some(Base { commit, side: Some(head) });
         }
         if base.is_none() {
-            return Err(Error::Unbuildable("no commit of the range builds".into()).into());
+            return Err(Error::Unbuildable("no commit of the range works".into()).into());
         }
         Ok(())
     }
 
-    fn build(&mut self, commit: &str) -> Result<Option<Side>> {
-        let built = self.keeper.side(commit);
-        let Some(Error::Unbuildable(cause)) =
-            built.as_ref().err().and_then(|error| error.downcast_ref())
-        else {
-            return built.map(Some);
-        };
-        warn([cause]);
-        self.tally.skipped.push(commit.to_owned());
-        Ok(None)
+    /// A commit's side, unless it does not build, has a faulty file, or finishes no trace.
+    fn working_side(&self, commit: &str) -> Result<Option<Side>> {
+        let tried =
+            self.keeper.side(commit).and_then(|side| self.keeper.try_out(&side).map(|()| side));
+        match tried {
+            Err(error)
+                if matches!(
+                    error.downcast_ref(),
+                    Some(Error::Unbuildable(_) | Error::Input(_))
+                ) =>
+            {
+                warn([format!("skipping {commit:.7}: {error}")]);
+                Ok(None)
+            }
+            other => other.map(Some),
+        }
     }
 
-    /// Returns whether the head finished anything. If not, it is no base for the next commit.
-    fn add(&mut self, base: &Side, head: &Side, commit: &str) -> Result<bool> {
+    fn add(&mut self, base: &Side, head: &Side, commit: &str) -> Result<()> {
         // An interrupted gate may have left a folder for this commit.
         let mut names = (1..).map(|attempt| self.out.join(format!("{commit:.12}-{attempt}")));
         let folder = names.find(|folder| !folder.exists()).unwrap_or_default();
         let (comparison, _) = self.keeper.gate(base, head, &folder)?;
         let before = Folder::read(&folder.join("base"))?;
         let after = Folder::read(&folder.join("head"))?;
-        if Matrix::new(&after.runs).cells().all(|cell| !cell.is_solved()) {
-            warn([format!("{commit:.7} finishes no trace: {}", after.runs[0].note)]);
-            self.tally.skipped.push(commit.to_owned());
-            return Ok(false);
-        }
         // Without the first base's own counts, a step right after it would not show.
-        if !self.history.backfilled(&self.digest)?.contains(&before.provenance.commit) {
+        if !self.history.backfilled(&self.digest)?.contains_key(&before.provenance.commit) {
             self.store(&before, None)?;
         }
         self.store(&after, Some(&before))?;
         self.tally.added.push((commit.to_owned(), comparison.verdict));
-        Ok(true)
+        Ok(())
     }
 
     fn store(&self, results: &Folder, base: Option<&Folder>) -> Result<()> {

@@ -148,6 +148,12 @@ impl<'a> Gatekeeper<'a> {
         Ok(gate.run(&plan, (&self.harness, &self.build), out, hear)?)
     }
 
+    /// Fails as a side that does not build does, unless this one finishes some trace.
+    pub fn try_out(&self, side: &Side) -> Result<()> {
+        let gate = Gate::new(side, side);
+        Ok(gate.try_out(&self.plan(&gate)?, &self.harness)?)
+    }
+
     fn plan(&self, gate: &Gate) -> Result<Plan> {
         let mut experiment = self.experiment.clone();
         let is_external = gate.sides.iter().any(|side| side.is_external());

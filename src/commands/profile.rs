@@ -48,6 +48,7 @@ impl Profiler<'_> {
             let cause = format!("cannot profile {}: {failure}", config.name());
             Error::Package(Failure::new(failure.outcome, cause))
         })?;
+        job.add_lines(&mut profile);
         if with_sizes && let Err(failure) = job.add_sizes(&mut profile) {
             warn([format!("the slowest operations have no sizes: {failure}")]);
         }
@@ -71,7 +72,8 @@ impl ProfileOptions {
         against: Option<&Config>,
     ) -> Result<Addition> {
         let profile = profiler.profile(config, true)?;
-        let other = against.map(|config| profiler.profile(config, false)).transpose()?;
+        let other = against.map(|config| profiler.profile(config, false)).transpose();
+        let other = other.inspect_err(|error| warn([error])).unwrap_or_default();
         let trace = &profiler.workload.name;
         let report = Report::of_profile(trace, &profile, other.as_ref());
         let mut text = format!("\n{}", report.to_text().trim_end()) + "\n";

@@ -65,7 +65,7 @@ impl Arguments {
         if let Some(line) = self.slice {
             trace = limits.watch(|_| trace.with_lines().slice(line)).ok_or_else(|| {
                 usage(format!(
-                    "{}:{line}: no operation starts in this line; `replay --profile` names the slowest ones' lines",
+                    "{}:{line}: no operation that makes a function or asks a question starts in this line",
                     self.source
                 ))
             })?;

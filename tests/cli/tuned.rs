@@ -33,6 +33,12 @@ fn each_group_runs_with_its_own_settings_unless_one_is_set() {
     assert_eq!(cache_sizes(&lab, "--tuned off", "b"), ["auto"; 3]);
     assert_eq!(cache_sizes(&lab, "--set cache-size=512", "c"), ["512"; 3]);
     assert_eq!(cache_sizes(&lab, "--config fast+cache-size=auto", "d"), ["auto"; 3]);
+    lab.ok("bddlab run experiment.toml --vary cache-size=auto,512 --out varied");
+    let mut varied = lab.rows("varied");
+    varied.retain(|row| row["config"] == "fast");
+    assert!(
+        varied.len() == 3 && varied.iter().all(|row| row["settings"].contains("cache-size=auto"))
+    );
     assert_eq!(cache_sizes(&lab, "--config fast+simd=off", "e"), ["1024", "4096", "auto"]);
 }
 

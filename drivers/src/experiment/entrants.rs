@@ -42,7 +42,11 @@ impl Entrants {
 
     /// The configuration under a name of its own, with what the experiment sets.
     pub fn enter(&mut self, experiment: &Experiment, name: &str) -> Result<Config> {
-        let config = self.tuned.give_to(find(experiment, name)?, &experiment.groups)?;
+        let mut config = self.tuned.give_to(find(experiment, name)?, &experiment.groups)?;
+        let tables = std::iter::once(&experiment.main).chain(&experiment.tables);
+        for varied in tables.flat_map(|table| &table.vary) {
+            config.forget_tuned(axis_of(varied));
+        }
         let mut config = self.told_apart(config);
         if config.command.is_none() {
             config.declared.clone_from(&self.lent);

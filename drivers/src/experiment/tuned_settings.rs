@@ -55,7 +55,7 @@ impl TunedSettings {
         set.extend(config.changes().map(|(axis, _)| axis.into()));
         for (group, _) in groups {
             let mut packages = file.groups.get(group).into_iter().flatten();
-            let own = packages.find(|(known, _)| known.eq_ignore_ascii_case(package));
+            let own = packages.find(|&(known, values)| is_for(&config, package, known, values));
             for (axis, value) in own.into_iter().flat_map(|(_, values)| values) {
                 let tuned = config.tuned_for(group, axis, &text_of(value.get_ref()));
                 config = document.at(value.span(), tuned)?;
@@ -65,5 +65,13 @@ impl TunedSettings {
             config.forget_tuned(&axis);
         }
         Ok(config)
+    }
+}
+
+/// Someone's own engine may have a peer's name, and other axes.
+fn is_for(config: &Config, package: &str, known: &str, values: &Values) -> bool {
+    match config.command {
+        Some(_) => known == package && values.keys().all(|axis| config.has_axis(axis)),
+        None => known.eq_ignore_ascii_case(package),
     }
 }

@@ -13,7 +13,6 @@ use super::{Harness, Job};
 use crate::config::Kind;
 use crate::error::{Answer, Failure};
 use crate::package::{Package, replay};
-use crate::workload::Workload;
 
 /// A substitution can have thousands.
 const MOST_OPERANDS: usize = 3;
@@ -41,7 +40,7 @@ impl Harness {
         if times.len() != job.workload.program.steps().len() {
             return unsupported("the engine does not send a `time` line for each operation");
         }
-        let steps = timed_steps(job.workload, &times);
+        let steps = timed_steps(&job.workload.program, &times);
         let seconds = run.seconds.unwrap_or(0.0);
         let mut profile = Profile::new(&run.config, seconds, run.startup_seconds, steps);
         profile.collection_seconds = collection_seconds;
@@ -50,19 +49,30 @@ impl Harness {
     }
 }
 
-fn timed_steps(workload: &Workload, times: &[f64]) -> Vec<StepTime> {
-    let mut lines = workload.lines().into_iter();
+fn timed_steps(program: &Program, times: &[f64]) -> Vec<StepTime> {
     let mut steps = Vec::with_capacity(times.len());
-    for (step, &seconds) in workload.program.steps().iter().zip(times) {
+    for (step, &seconds) in program.steps().iter().zip(times) {
         // The run's clock is stopped for a check.
         let is_check = matches!(step.op, Op::Call(Call::Fingerprint, _));
         let seconds = if is_check { 0.0 } else { seconds };
-        steps.push(StepTime::new(step.op.name(), lines.next().flatten(), seconds));
+        steps.push(StepTime::new(step.op.name(), None, seconds));
     }
     steps
 }
 
 impl Job<'_> {
+    /// Gives each operation its line: in the file, or if that has none for some, in the trace as
+    /// it is written.
+    pub fn add_lines(&self, profile: &mut Profile) {
+        let lines = self.limits.beside_what_is_held().watch(|_| self.workload.lines());
+        for (step, line) in profile.steps.iter_mut().zip(lines) {
+            step.line = line;
+        }
+        for slow in &mut profile.slowest {
+            slow.time = profile.steps[slow.step];
+        }
+    }
+
     /// Gives the slowest operations their sizes. Counting would disturb the profile's run, and not
     /// every engine can, so `fast` works them out again in the same order.
     pub fn add_sizes(&self, profile: &mut Profile) -> Answer<()> {

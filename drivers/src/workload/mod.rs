@@ -219,7 +219,7 @@ impl Workload {
         family_and_size(&self.name)
     }
 
-    /// Each step's line: in the file, or if that has none for some, in the trace as it is written.
+    /// Each step's line in [`Trace::with_lines`].
     pub(crate) fn lines(&self) -> Vec<Option<u32>> {
         let trace = self.trace.with_lines();
         let line = |step: &Step| trace.line(step.statement as usize);

@@ -238,6 +238,11 @@ impl Kernel for Classic {
         self.free_stillborn();
     }
 
+    /// The unique table hashes by its own count of levels until it is next made anew.
+    fn grow_to(&mut self, levels: u32) {
+        self.levels = levels;
+    }
+
     fn collect(&mut self) -> Flow<()> {
         self.make_room([Edge::FALSE; 2])
     }

@@ -7,26 +7,25 @@ mod operations;
 mod queries;
 mod reordering;
 mod setup;
+mod variables;
 
-use std::rc::Rc;
 use std::time::Duration;
 
 pub use handle::{Bdd, Substitution};
 pub use setup::{Engine, MAX_VARIABLES, Reorder, Setup};
 
-use self::handle::{Dropped, Root};
+use self::handle::Handles;
 use self::reordering::Schedule;
 use crate::kernel::{Context, Flow, Halt, Kernel, Level};
 use crate::{Counters, Edge, Error, Result, Variable, algorithms, stack};
 
-/// Shared, canonical BDDs over a fixed set of variables.
+/// Shared, canonical BDDs.
 pub struct Manager {
     setup: Setup,
     /// Each variable's level: the inverse of the setup's order.
     levels: Vec<Level>,
     kernel: Box<dyn Kernel>,
-    dropped: Dropped,
-    free_places: Vec<u32>,
+    handles: Handles,
     substitutions: u32,
     schedule: Schedule,
 }
@@ -38,8 +37,7 @@ impl Manager {
         let context = Context { stop: setup.stop.clone(), ..Context::default() };
         Ok(Self {
             kernel: settled(setup.engine.start(levels.len() as u32, context))?,
-            dropped: Dropped::default(),
-            free_places: Vec::new(),
+            handles: Handles::default(),
             substitutions: 0,
             schedule: Schedule::new(setup.first_reordering),
             levels,
@@ -87,8 +85,7 @@ impl Manager {
     }
 
     fn edge(&self, f: &Bdd) -> Edge {
-        assert!(Rc::ptr_eq(&f.0.dropped, &self.dropped), "the function is another manager's");
-        self.kernel.context().roots[f.0.place as usize]
+        self.handles.edge(&*self.kernel, f)
     }
 
     fn level(&self, variable: Variable) -> Result<Level> {
@@ -96,25 +93,11 @@ impl Manager {
     }
 
     fn handle(&mut self, f: Edge) -> Bdd {
-        let roots = &mut self.kernel.context_mut().roots;
-        let place = match self.free_places.pop() {
-            Some(place) => place,
-            None => {
-                roots.push(Edge::FALSE);
-                roots.len() as u32 - 1
-            }
-        };
-        roots[place as usize] = f;
-        self.kernel.rooted(f);
-        Bdd(Rc::new(Root { place, dropped: self.dropped.clone() }))
+        self.handles.of(&mut *self.kernel, f)
     }
 
     fn forget_dropped(&mut self) {
-        for place in self.dropped.borrow_mut().drain(..) {
-            let f = std::mem::take(&mut self.kernel.context_mut().roots[place as usize]);
-            self.kernel.unrooted(f);
-            self.free_places.push(place);
-        }
+        self.handles.forget_dropped(&mut *self.kernel);
     }
 
     /// Runs one operation. `work` reads its operands itself, since every attempt may move them.

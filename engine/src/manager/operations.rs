@@ -1,5 +1,7 @@
 //! The operations that make functions.
 
+use std::collections::BTreeSet;
+
 use super::{Bdd, Manager, Substitution};
 use crate::algorithms::{self, Replacements};
 use crate::kernel::{Flow, Level};
@@ -26,6 +28,25 @@ impl Manager {
         })
     }
 
+    /// The function that is true where each of these variables has its value.
+    pub fn cube(&mut self, literals: impl IntoIterator<Item = (Variable, bool)>) -> Result<Bdd> {
+        let literals = Vec::from_iter(literals);
+        self.operate(|m| {
+            let by_level =
+                literals.iter().map(|&(variable, value)| Ok((m.level(variable)?, value)));
+            let by_level = by_level.collect::<Result<BTreeSet<_>>>()?;
+            let mut cube = Edge::TRUE;
+            for &(level, value) in by_level.iter().rev() {
+                if m.kernel.level(cube) == level {
+                    return Ok(Edge::FALSE);
+                }
+                let [low, high] = if value { [Edge::FALSE, cube] } else { [cube, Edge::FALSE] };
+                cube = m.kernel.node(level, low, high)?;
+            }
+            Ok(cube)
+        })
+    }
+
     /// The conjunction of the variables that `f` depends on.
     pub fn support_set(&mut self, f: &Bdd) -> Result<Bdd> {
         self.operate(|m| m.conjunction(&m.kernel.support(m.edge(f), &m.setup.stop)?))
@@ -42,6 +63,26 @@ impl Manager {
     /// ¬f.
     pub fn not(&mut self, f: &Bdd) -> Result<Bdd> {
         self.operate(|m| m.kernel.not(m.edge(f)))
+    }
+
+    /// f ∧ g.
+    pub fn and(&mut self, f: &Bdd, g: &Bdd) -> Result<Bdd> {
+        self.apply(Operator::AND, f, g)
+    }
+
+    /// f ∨ g.
+    pub fn or(&mut self, f: &Bdd, g: &Bdd) -> Result<Bdd> {
+        self.apply(Operator::OR, f, g)
+    }
+
+    /// f ⊕ g.
+    pub fn xor(&mut self, f: &Bdd, g: &Bdd) -> Result<Bdd> {
+        self.apply(Operator::XOR, f, g)
+    }
+
+    /// f → g. [`Manager::entails`] asks whether that is true everywhere.
+    pub fn implies(&mut self, f: &Bdd, g: &Bdd) -> Result<Bdd> {
+        self.apply(Operator::IMPLIES, f, g)
     }
 
     /// Any of the sixteen binary operators.

@@ -37,7 +37,7 @@ choices! {
     }
 }
 
-/// Everything about a [`Manager`](crate::Manager) that is fixed at its start.
+/// What a [`Manager`](crate::Manager) starts with.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Setup {

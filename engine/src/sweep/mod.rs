@@ -45,7 +45,7 @@ use std::time::Instant;
 use self::cache::Cache;
 use self::pass::{Pass, Workspace};
 use self::store::{Node, Store};
-use self::unique::Tables;
+use self::unique::{Header, Tables};
 use self::workers::Workers;
 use crate::algorithms::{self, solve};
 use crate::kernel::{Context, Flow, Halt, Kernel, Level};
@@ -193,6 +193,14 @@ impl Kernel for Sweep {
 
     fn index_bound(&self) -> usize {
         self.store.pages << self.store.shift
+    }
+
+    fn grow_to(&mut self, levels: u32) {
+        for tables in &mut self.tables {
+            tables.headers.resize(levels as usize, Header::default());
+        }
+        self.survivors_by_level.resize(levels as usize, 0);
+        self.space = None;
     }
 
     #[inline(always)]

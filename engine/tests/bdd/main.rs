@@ -1,6 +1,7 @@
 //! Both BDD engines against truth tables.
 
 mod exhaustive;
+mod library;
 mod limits;
 mod random;
 mod setups;

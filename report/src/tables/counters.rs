@@ -8,6 +8,7 @@ use crate::value::Value;
 pub(crate) fn own_counters(matrix: &Matrix) -> Table {
     let mut table =
         Table::new("Engines' own counters", ["configuration", "trace", "counter", "count"]);
+    table.file = Some("counters");
     for cell in matrix.cells() {
         let run = cell.gravest();
         for name in run.own_counters() {

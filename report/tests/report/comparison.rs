@@ -27,7 +27,7 @@ fn a_comment_fits_at_any_size_and_has_the_worst_cell_first() {
         let comment = comparison_markdown(&compare(&base, &head, Thresholds::default()).unwrap());
         assert!(comment.len() < 60_000, "{}", comment.len());
         assert!(comment.contains("Worse: time +199.9%") && comment.contains("Cells not shown: "));
-        assert!(comment.find("| +199.9% |") < comment.find("| +199.8% |"));
+        assert!(comment.find("| +199.9% |").unwrap() < comment.find("| +199.8% |").unwrap());
     }
 }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{CellVerdict, Finding, Thresholds, Verdict};
+use crate::sense::counter_label;
 use crate::{Cell, Estimate, Measure, Outcome, Provenance, Run, Sense};
 
 /// Between sittings, times drift by 30%. Only a change well beyond that counts.
@@ -123,7 +124,8 @@ impl Judge<'_> {
         findings.extend(self.finding("memory", Measure::Memory, [old, new], memory, quarter));
         for name in &names {
             let share = quarter / names.len() as f64;
-            let finding = self.finding(name, Measure::Counter(name), [old, new], counters, share);
+            let label = counter_label(name, &["time", "memory"]);
+            let finding = self.finding(&label, Measure::Counter(name), [old, new], counters, share);
             findings.extend(finding.filter(|finding| (finding.ratio - 1.0).abs() > 1e-12));
         }
         findings
@@ -146,8 +148,7 @@ impl Judge<'_> {
             _ if self.is_paired => Estimate::trimmed(&new.paired_logs(old, measure))?,
             _ => Estimate::unpaired(&after, &before)?,
         };
-        let is_gain =
-            matches!(measure, Measure::Counter(_)) && self.sense(new, name) == Sense::MoreIsBetter;
+        let is_gain = matches!(measure, Measure::Counter(counter) if self.sense(new, counter) == Sense::MoreIsBetter);
         if !is_gain {
             return Some(self.judged(name, estimate, threshold?, false_alarms));
         }
@@ -161,6 +162,7 @@ impl Judge<'_> {
     }
 
     /// Only the lower end can raise an alarm, and only the upper one let a measure pass.
+    /// One improvement speaks for all cells, as one regression does, so it needs as much proof.
     fn judged(
         &self,
         measure: &str,
@@ -169,12 +171,13 @@ impl Judge<'_> {
         false_alarms: f64,
     ) -> Finding {
         let ends = |chance: f64| estimate.interval(1.0 - 2.0 * chance);
-        let interval = ends(false_alarms).zip(ends(self.misses));
+        let strict = ends(false_alarms);
+        let interval = strict.zip(ends(self.misses));
         let interval = interval.map(|([low, _], [_, high])| [low, high]);
         let bound = 1.0 + threshold;
         let verdict = match interval {
             Some([low, _]) if low > bound => Verdict::Regression,
-            Some([_, high]) if high < 1.0 / bound => Verdict::Improvement,
+            _ if strict.is_some_and(|[_, high]| high < 1.0 / bound) => Verdict::Improvement,
             Some([_, high]) if high <= bound => Verdict::Unchanged,
             _ => Verdict::Inconclusive,
         };

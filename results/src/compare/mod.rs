@@ -59,7 +59,7 @@ impl Default for Thresholds {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Finding {
-    /// `time`, `memory` or a counter's name.
+    /// `time`, `memory` or a counter's name, which follows `counter ` if it is one of those.
     pub measure: String,
     /// Head over base.
     pub ratio: f64,
@@ -98,6 +98,8 @@ pub struct CellVerdict {
 pub struct Comparison {
     /// The gravest of the cells' verdicts, or a regression if `overall_time` is one.
     pub verdict: Verdict,
+    /// Whether both sides were measured together, so that no drift is in their ratios.
+    pub paired: bool,
     /// The cells that both have.
     pub cells: Vec<CellVerdict>,
     /// The time of all cells together, if there are several and they come from one sitting.
@@ -184,6 +186,7 @@ pub fn compare(base: &Folder, head: &Folder, mut thresholds: Thresholds) -> Resu
     let verdict = cells.iter().map(|cell| cell.verdict).chain(alarm).max();
     Ok(Comparison {
         verdict: verdict.unwrap_or(Verdict::Inconclusive),
+        paired: is_paired,
         cells,
         overall_time,
         added: only(&after, &old_by_key),

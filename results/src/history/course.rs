@@ -9,6 +9,8 @@ use crate::statistics::median;
 
 /// A history has many chances to mislead, so a step's interval is stricter than a report's.
 const CONFIDENCE: f64 = 0.99;
+/// Between two sittings, times drift by 30%. This error and these degrees of freedom allow for that.
+const DRIFT: (f64, f64) = (0.1, 100.0);
 
 /// One entry's value.
 #[derive(Clone, Copy)]
@@ -97,6 +99,8 @@ impl<'a> Course<'a> {
             Some(old) if !is_direct => new.estimate?.over(old.estimate?),
             _ => new.estimate?,
         };
+        let drift = Estimate::new(1.0, Some(DRIFT));
+        let estimate = if self.measure == "seconds" { estimate.over(drift) } else { estimate };
         Some(estimate.centred_on((new_level / old_level).ln()))
     }
 

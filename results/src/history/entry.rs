@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
+use crate::sense::counter_label;
 use crate::{Cell, Error, Estimate, Folder, Matrix, Measure, Provenance, Result, Sense};
 
 /// The measure that a gate adds: time relative to its base, free of drift between sittings.
@@ -84,7 +85,8 @@ impl StoredCell {
             let matters = Sense::of(&run.config, name, &[provenance]) != Sense::Ignore;
             // Every change of a counter is a step, so one that varies between rounds is left out.
             if matters && cell.is_steady(Measure::Counter(name)) {
-                stored.measures.insert(name.to_owned(), count.max(1) as f64);
+                let label = counter_label(name, &["seconds", "peak_bytes"]);
+                stored.measures.insert(label, count.max(1) as f64);
             }
         }
         if provenance.instrumented {

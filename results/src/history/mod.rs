@@ -4,7 +4,7 @@ mod course;
 mod entry;
 mod steps;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -85,11 +85,15 @@ impl History {
         self.write(&Entry { backfill: Some(digest.to_owned()), ..entry }, results).map(drop)
     }
 
-    /// The commits that this backfill has added so far.
-    pub fn backfilled(&self, digest: &str) -> Result<BTreeSet<String>> {
-        let mut entries = self.entries()?;
-        entries.retain(|entry| entry.backfill.as_deref() == Some(digest));
-        Ok(entries.into_iter().map(|entry| entry.commit).collect())
+    /// The commits that this backfill has added so far, and whether each was gated or only a base.
+    pub fn backfilled(&self, digest: &str) -> Result<BTreeMap<String, bool>> {
+        let mut commits = BTreeMap::new();
+        for entry in self.entries()? {
+            if entry.backfill.as_deref() == Some(digest) {
+                *commits.entry(entry.commit).or_default() |= entry.base.is_some();
+            }
+        }
+        Ok(commits)
     }
 
     fn write(&self, entry: &Entry, results: &Folder) -> Result<PathBuf> {

@@ -45,11 +45,12 @@ impl Trace {
             let shown = if own_line == line { shown_by(statement) } else { Vec::new() };
             if !shown.is_empty() || needs.includes(statement) {
                 needs.add_operands(statement, self);
-                slice.outputs.splice(..0, shown);
+                slice.outputs.extend(shown.into_iter().rev());
                 slice.push(statement.clone());
             }
         }
         slice.statements.reverse();
+        slice.outputs.reverse();
         let mut seen = HashSet::new();
         slice.outputs.retain(|&output| seen.insert(output));
         (!slice.statements.is_empty()).then_some(slice)

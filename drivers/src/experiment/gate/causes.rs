@@ -8,9 +8,10 @@ use crate::experiment::Runner;
 use crate::experiment::schedule::Task;
 
 const MOST_CELLS: usize = 3;
-/// A side's quickest profile is the least disturbed. Long runs get one try.
-const TRIES: usize = 5;
-const SECONDS_FOR_TRIES: f64 = 3.0;
+/// A side's quickest profile is the least disturbed. Long runs get the fewest tries.
+const FEWEST_TRIES: usize = 2;
+const MOST_TRIES: usize = 8;
+const SECONDS_FOR_TRIES: f64 = 5.0;
 
 pub(super) fn causes(
     comparison: &Comparison,
@@ -62,7 +63,7 @@ fn profiles(runners: &[Runner; 2], task: Task) -> Result<[Profile; 2], String> {
     };
     let mut quickest = [profile(0)?, profile(1)?];
     let pair_seconds = quickest[0].seconds + quickest[1].seconds;
-    for _ in 1..TRIES.min((SECONDS_FOR_TRIES / pair_seconds) as usize) {
+    for _ in 1..((SECONDS_FOR_TRIES / pair_seconds) as usize).clamp(FEWEST_TRIES, MOST_TRIES) {
         for (side, best) in quickest.iter_mut().enumerate() {
             let next = profile(side)?;
             if next.seconds < best.seconds {

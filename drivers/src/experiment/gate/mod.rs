@@ -125,6 +125,23 @@ impl<'a> Gate<'a> {
         Ok((comparison, rounds))
     }
 
+    /// Fails with [`Error::Unbuildable`] unless the head finishes one of the plan's runs.
+    pub fn try_out(&self, plan: &Plan, harness: &Harness) -> Result<()> {
+        let memory = Limits::new(None, plan.experiment.memory_limit).memory;
+        let plan = self.plan_for(1, plan, memory)?;
+        let runner = Runner::new(&plan, harness, 1)?;
+        let scheduler = runner.scheduler(&[], &[]);
+        let mut note = String::new();
+        for task in plan.round(1, 0) {
+            let run = scheduler.row(task)?;
+            if run.outcome == Outcome::Ok {
+                return Ok(());
+            }
+            note = run.note;
+        }
+        Err(Error::Unbuildable(format!("it finishes no trace: {note}")))
+    }
+
     /// The plan with one side's engines under its configurations' names.
     fn plan_for(&self, side: usize, plan: &Plan, memory_limit: u64) -> Result<Plan> {
         let mut plan = plan.clone();

@@ -97,7 +97,7 @@ impl Unique {
 
     #[inline(always)]
     pub fn place(&self, node: &Node) -> Place {
-        let variable = self.levels - node.level();
+        let variable = self.levels.abs_diff(node.level());
         let low = node.low.bits();
         let high = node.high.bits();
         Place {
