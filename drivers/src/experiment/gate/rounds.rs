@@ -60,6 +60,10 @@ fn is_settled(comparison: &Comparison, rounds: u32) -> bool {
     if rounds == 1 && findings.any(|finding| finding.interval.is_some()) {
         return false;
     }
-    comparison.verdict == Verdict::Regression
+    // The whole has an interval after one round, from its several cells, and must wait for a look.
+    let has_regressed_cell =
+        comparison.cells.iter().any(|cell| cell.verdict == Verdict::Regression);
+    has_regressed_cell
+        || rounds > 1 && comparison.verdict == Verdict::Regression
         || sound.all(|cell| cell.verdict != Verdict::Inconclusive)
 }

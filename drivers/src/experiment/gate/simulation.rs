@@ -8,7 +8,7 @@ use fastrand::Rng;
 use super::rounds::{Contest, Rounds};
 use crate::error::Result;
 
-const CELLS: [&str; 2] = ["a", "b"];
+const CELLS: [&str; 4] = ["a", "b", "c", "d"];
 const ROUNDS_IN_BUDGET: usize = 90;
 
 struct Machine {
@@ -70,7 +70,9 @@ fn shares(slow_down: f64, gates: u64) -> [f64; 2] {
     let gate = |seed| {
         let machine = Machine { random: Rng::with_seed(seed), drift: 0.0 };
         let mut contest = Simulated { machine, sides: [empty.clone(), empty.clone()], slow_down };
-        Rounds::UntilClear.run(&mut contest).unwrap().0.verdict
+        let (comparison, rounds) = Rounds::UntilClear.run(&mut contest).unwrap();
+        assert!(rounds >= 5, "no share of the false alarms is set aside for an earlier look");
+        comparison.verdict
     };
     let verdicts: Vec<Verdict> = (0..gates).map(gate).collect();
     let count = |wanted| verdicts.iter().filter(|&&verdict| verdict == wanted).count();
@@ -95,4 +97,5 @@ fn no_change_is_decided_without_an_alarm() {
 fn a_slow_down_of_a_tenth_is_caught() {
     let [alarms, passes] = shares(1.1, 300);
     assert!(alarms >= 0.9 && passes == 0.0);
+    assert_eq!(shares(50.0, 20), [1.0, 0.0]);
 }
