@@ -57,6 +57,18 @@ pub fn check_target(path: &Path, force: bool) -> Result<()> {
     }
 }
 
+/// The same for long work, which a missing folder should not waste either.
+pub fn check_place(path: &Path, force: bool) -> Result<()> {
+    if path.is_dir() || !folder_of(path).is_dir() {
+        return Err(usage(format!("{} is no file in an existing folder", path.display())));
+    }
+    check_target(path, force)
+}
+
+pub fn folder_of(file: &Path) -> &Path {
+    file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
 /// A plain file is replaced whole or not at all. A pipe or a device is simply written to.
 pub fn save(path: &Path, bytes: &[u8]) -> Result<()> {
     if path.symlink_metadata().is_ok_and(|file| !file.is_file()) {

@@ -26,6 +26,13 @@ fn bound(ratio: f64) -> String {
     format!("{}%", (1000.0 * (ratio - 1.0) - 1e-9).ceil().abs() / 10.0)
 }
 
+fn moved(finding: &Finding) -> String {
+    match finding.counts {
+        Some([base, head]) => format!("{} {base} → {head}", finding.measure),
+        None => format!("{} {}", finding.measure, percent(finding.ratio)),
+    }
+}
+
 fn size(finding: &Finding) -> f64 {
     finding.ratio.ln().abs()
 }
@@ -59,7 +66,7 @@ fn row(cell: &CellVerdict) -> [String; 7] {
         match finding.measure.as_str() {
             "time" => time = change(finding, cell.rounds),
             "memory" => memory = change(finding, cell.rounds),
-            counter => counters.push(format!("{counter} {}", percent(finding.ratio))),
+            _ => counters.push(moved(finding)),
         }
     }
     let notes: Vec<&str> =
@@ -133,11 +140,12 @@ fn lead(comparison: &Comparison) -> Option<String> {
 fn worst(comparison: &Comparison) -> Option<String> {
     let mut causes = Vec::new();
     for cell in comparison.cells.iter().filter(|cell| cell.verdict == Verdict::Regression) {
-        let place = format!("for {} on {}", cell.trace, cell.config);
-        let failure = cell.correctness.as_ref().map(|what| format!("{what} {place}"));
+        let place = format!("{} on {}", cell.trace, cell.config);
+        let failure =
+            cell.correctness.as_ref().map(|what| format!("the result of {place} ({what})"));
         causes.extend(failure.map(|failure| (f64::INFINITY, failure)));
         for finding in deciding(cell) {
-            let cause = format!("{} {} {place}", finding.measure, percent(finding.ratio));
+            let cause = format!("{} for {place}", moved(finding));
             causes.push((size(finding), cause));
         }
     }

@@ -136,6 +136,18 @@ pub(crate) fn table(folder: &Folder, shape: &Shape) -> Table {
     table
 }
 
+pub(crate) fn on_tuning(folders: &[Folder]) -> Option<String> {
+    let mut names: Vec<&str> = Vec::new();
+    for name in folders.iter().flat_map(|folder| &folder.provenance.tuned) {
+        if !names.contains(&name.as_str()) {
+            names.push(name);
+        }
+    }
+    let list = names.join(", ");
+    (!names.is_empty())
+        .then(|| format!("Tuned for each group of workloads: {list}. runs.csv has the settings."))
+}
+
 #[cfg(test)]
 mod tests {
     #[test]

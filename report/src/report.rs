@@ -26,7 +26,7 @@ pub struct Report {
     pub findings: Vec<String>,
     /// Those of them that no table of the summary repeats.
     pub(crate) unsummarised: Vec<String>,
-    /// How its [`Shape`] bears on reading it.
+    /// How its [`Shape`], and any tuning, bear on reading it.
     pub remarks: Vec<String>,
     /// Reasons to doubt them.
     pub warnings: Vec<String>,
@@ -93,8 +93,9 @@ impl Report {
             .apply(&mut folders, &mut layout)
             .map_err(|cause| Error::invalid(&place, cause))?;
         warnings.extend(disclosure.warnings);
-        let report = Self::of_aligned(&folders, layout, shape, warnings);
-        Ok(Self { remarks: disclosure.remarks, ..report })
+        let mut report = Self::of_aligned(&folders, layout, shape, warnings);
+        report.remarks.extend(disclosure.remarks);
+        Ok(report)
     }
 
     fn of_aligned(
@@ -156,7 +157,7 @@ impl Report {
             headline: winner(&matrix).filter(|_| is_timed),
             findings: [unsummarised.clone(), findings::on_pairs(&matrix, &layout.tables)].concat(),
             unsummarised,
-            remarks: Vec::new(),
+            remarks: Vec::from_iter(provenance::on_tuning(folders)),
             warnings,
             charts,
             plot_notes,

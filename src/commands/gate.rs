@@ -178,7 +178,7 @@ fn on_noise(floor: f64) -> String {
         return " They do not show the noise floor; raise --budget.".into();
     }
     format!(
-        " The noise floor is {:.1}%: a smaller change in one cell's time could not be told from none.",
+        " The noise floor is {:.1}%: so many rounds could not have proved one cell slower by less.",
         100.0 * floor
     )
 }

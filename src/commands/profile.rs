@@ -8,7 +8,8 @@ use bddlab_report::{Report, timeline};
 use bddlab_results::{Breakdown, Profile};
 use serde_json::{Value, json};
 
-use crate::output::{check_target, save, warn};
+use crate::exit::usage;
+use crate::output::{check_place, save, warn};
 use crate::progress;
 
 #[derive(clap::Args)]
@@ -62,7 +63,10 @@ impl ProfileOptions {
     }
 
     pub fn check(&self, force: bool) -> Result<()> {
-        self.timeline.as_ref().map_or(Ok(()), |file| check_target(file, force))
+        if let Some(out) = self.out.as_ref().filter(|out| out.exists() && !out.is_dir()) {
+            return Err(usage(format!("{} is no folder", out.display())));
+        }
+        self.timeline.as_ref().map_or(Ok(()), |file| check_place(file, force))
     }
 
     pub fn run(
@@ -72,7 +76,10 @@ impl ProfileOptions {
         against: Option<&Config>,
     ) -> Result<Addition> {
         let profile = profiler.profile(config, true)?;
-        let other = against.map(|config| profiler.profile(config, false)).transpose();
+        let twin = against.filter(|other| other.name() == config.name());
+        let twin = twin.map(|other| other.clone().renamed(&format!("{} (2)", other.name())));
+        let other =
+            twin.as_ref().or(against).map(|config| profiler.profile(config, false)).transpose();
         let other = other.inspect_err(|error| warn([error])).unwrap_or_default();
         let trace = &profiler.workload.name;
         let report = Report::of_profile(trace, &profile, other.as_ref());

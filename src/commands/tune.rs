@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use crate::exit::{Exit, usage};
 use crate::options::{CircuitOptions, LimitOptions};
-use crate::output::{Output, check_target, note, save, warn};
+use crate::output::{Output, check_place, folder_of, note, save, warn};
 use crate::{progress, this_program};
 
 const MOST_FAILURES_SHOWN: usize = 8;
@@ -58,10 +58,16 @@ impl Arguments {
     pub fn run(self, output: Output) -> Result<Exit> {
         let tuner = Tuner::new(&self.experiment())?;
         if let Some(file) = &self.output {
-            check_target(file, self.force)?;
-            if file.is_dir() || !folder_of(file).is_dir() {
-                return Err(usage(format!("{} is no file in an existing folder", file.display())));
-            }
+            check_place(file, self.force)?;
+        }
+        let axis_of = |text: &str| text.split('=').next().unwrap_or_default().to_owned();
+        let mut held = self.set.iter().map(|setting| axis_of(setting));
+        if let Some(axis) =
+            held.find(|held| self.vary.iter().any(|varied| axis_of(varied) == *held))
+        {
+            return Err(usage(format!(
+                "`{axis}` cannot be both held by --set and tuned by --vary"
+            )));
         }
         let (tuned, out) = self.measure(tuner)?;
         warn(&tuned.warnings);
@@ -110,10 +116,6 @@ impl Arguments {
         let tuned = tuner.run(&harness, &build, &out, self.budget, &hear)?;
         Ok((tuned, out))
     }
-}
-
-fn folder_of(file: &Path) -> &Path {
-    file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 fn exit_for(tuned: &Tuned) -> Exit {

@@ -89,6 +89,9 @@ fn an_engine_is_asked_for_times_only_in_the_profile_s_own_run() {
     assert!(printed.contains("the known answer"), "{printed}");
     assert!(errors.contains("does not send a `time` line"), "{errors}");
     assert_eq!(lab.read("asked"), "no\n1\n");
+    lab.write("old.sh", "\"$1\" worker | sed 's/^time .*/time 5000/'");
+    lab.refuses(4, "replay adder-2 --config old.toml --profile", "add up to more than");
+    lab.refuses(2, "replay adder-2 --timeline no/t.json", "no file in an existing folder");
 }
 
 #[test]

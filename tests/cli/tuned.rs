@@ -45,7 +45,11 @@ fn each_group_runs_with_its_own_settings_unless_one_is_set() {
 #[test]
 fn other_settings_are_another_engine_and_faulty_ones_are_shown_in_their_line() {
     let lab = lab_with_tuned_experiment();
-    lab.ok("bddlab run experiment.toml --out r");
+    let report = lab.ok("bddlab run experiment.toml --out r");
+    assert!(report.contains("Tuned for each group of workloads: fast."), "{report}");
+    lab.write("tuned.toml", "[groups.Sumz.fast]\n[groups.Sums.fsat]\n");
+    lab.refuses(0, "run experiment.toml --dry-run", "`Sumz` in tuned.toml matches nothing");
+    lab.refuses(0, "run experiment.toml --dry-run", "`fsat` in tuned.toml matches nothing");
     lab.write("tuned.toml", "[groups.Sums.fast]\ncache-size = 2048\n");
     lab.refuses(2, "run experiment.toml --out r", "holds results of another");
     lab.write("tuned.toml", "[groups.Sums.fast]\ncache-size = 'large'\n");

@@ -30,6 +30,8 @@ fn an_engine_s_file_says_what_its_counters_mean() {
         assert_eq!(lab.json(code, "compare g/base g/head")["verdict"], verdict);
         lab.ok("rm -r g");
     }
+    lab.write("head.toml", engine(1.0, &[("hits", 0), ("resizes", 1)]) + senses);
+    assert!(lab.exits(1, &format!("bddlab {GATE}")).0.starts_with("Worse: hits 100 → 0 for"));
     lab.write("head.toml", engine(1.0, &[]) + "[counters]\nhits = 'good'");
     lab.refuses(2, GATE, "head.toml:3");
 }

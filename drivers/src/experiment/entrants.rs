@@ -17,7 +17,7 @@ pub(super) struct Entrants {
     declared: Vec<DeclaredAxis>,
     /// Each name in use, with the file that had it first.
     owners: BTreeMap<String, Option<PathBuf>>,
-    tuned: TunedSettings,
+    pub tuned: TunedSettings,
 }
 
 impl Entrants {

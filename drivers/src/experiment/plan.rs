@@ -94,6 +94,7 @@ impl Plan {
         plan.layout.traces = plan.traces.iter().map(|(name, _)| name.clone()).collect();
         plan.layout.configs = plan.configs.iter().map(|config| config.name().to_owned()).collect();
         plan.layout.sizes = experiment.sizes;
+        plan.left_out.extend(plan.entrants.tuned.doubts(&experiment.groups, &plan.configs));
         Ok(plan)
     }
 
@@ -279,6 +280,16 @@ impl Plan {
     pub(super) fn configs_of(&self, trace: usize) -> impl Iterator<Item = Config> {
         let cells = self.cells.range((trace, 0)..(trace + 1, 0));
         cells.map(|&(trace, config)| self.config_on(trace, config))
+    }
+
+    /// The names of those that some cell runs with tuned settings.
+    pub(super) fn tuned_configs(&self) -> Vec<String> {
+        let is_tuned = |&&(trace, config): &&(usize, usize)| {
+            self.config_on(trace, config) != self.configs[config]
+        };
+        let tuned: BTreeSet<usize> =
+            self.cells.iter().filter(is_tuned).map(|cell| cell.1).collect();
+        tuned.into_iter().map(|config| self.configs[config].name().to_owned()).collect()
     }
 
     pub(super) fn most_threads(&self) -> u32 {

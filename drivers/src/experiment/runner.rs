@@ -133,6 +133,7 @@ impl<'a> Runner<'a> {
         provenance.machine = self.harness.machine.clone();
         provenance.layout = self.plan.layout.clone();
         provenance.counters = self.senses();
+        provenance.tuned = self.plan.tuned_configs();
         provenance.warnings.extend(self.plan.namesakes.iter().cloned());
         if build.debug {
             let warning = "this is a debug build, so its times mean nothing; build with --release";

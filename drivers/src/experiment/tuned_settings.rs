@@ -1,9 +1,9 @@
 //! Each package's best settings for each group of workloads, under the package's one name.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use bddlab_traces::Text;
+use bddlab_traces::{Text, did_you_mean};
 use serde::Deserialize;
 use toml::{Spanned, Value};
 
@@ -12,6 +12,7 @@ use crate::config::{Config, Document, text_of};
 use crate::error::{Error, Result};
 
 const STANDARD: &str = include_str!("../../experiments/tuned.toml");
+const PEERS: [&str; 5] = ["cudd", "buddy", "oxidd", "CUDD 3", "Sylvan"];
 
 type Values = BTreeMap<String, Spanned<Value>>;
 
@@ -42,6 +43,22 @@ impl TunedSettings {
         let document = Document(text);
         let file = document.parse()?;
         Ok(Self(Some((document, file))))
+    }
+
+    /// A file may hold more than one race needs, so only names that look mistyped are doubted.
+    pub fn doubts(&self, groups: &[(String, Vec<String>)], configs: &[Config]) -> BTreeSet<String> {
+        let Some((document, file)) = &self.0 else { return BTreeSet::new() };
+        let groups: Vec<&str> = groups.iter().map(|(name, _)| name.as_str()).collect();
+        let configs: Vec<&str> =
+            configs.iter().filter_map(|own| own.name().split('+').next()).collect();
+        let doubt = |name: &String, known: &[&str]| {
+            let hint = did_you_mean(name, known).filter(|_| !known.contains(&name.as_str()))?;
+            Some(format!("`{name}` in {} matches nothing; {hint}", document.0.name()))
+        };
+        let mut packages = BTreeSet::from_iter(file.groups.values().flat_map(BTreeMap::keys));
+        packages.retain(|name| !PEERS.contains(&name.as_str()));
+        let on_groups = file.groups.keys().filter_map(|name| doubt(name, &groups));
+        on_groups.chain(packages.into_iter().filter_map(|name| doubt(name, &configs))).collect()
     }
 
     /// The configuration with its values for these groups. `cudd+reorder=sift` gets those of

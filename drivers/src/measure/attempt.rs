@@ -113,7 +113,11 @@ impl Attempt {
         let done = self.steps_done;
         let all = job.workload.program.steps().len();
         let mut note = if failure.is_limit() && done > 0 {
-            format!("{failure} after {done} of {all} operations")
+            let next = job.workload.program.steps().get(done).filter(|_| self.blames_step);
+            let next = next.map(|step| {
+                format!(", in `{}` at {}", step.op.name(), job.workload.place_of(done))
+            });
+            format!("{failure} after {done} of {all} operations{}", next.unwrap_or_default())
         } else if failure.outcome == Outcome::Unsupported && self.blames_step {
             format!("{}: {failure}", job.workload.place_of(done))
         } else {

@@ -16,6 +16,8 @@ use crate::package::{Package, replay};
 
 /// A substitution can have thousands.
 const MOST_OPERANDS: usize = 3;
+/// Rounding can make the parts a little more than the whole.
+const SLACK: f64 = 1.1;
 
 impl Harness {
     /// Runs a job in a fresh process, and times each of its operations.
@@ -42,6 +44,11 @@ impl Harness {
         }
         let steps = timed_steps(&job.workload.program, &times);
         let seconds = run.seconds.unwrap_or(0.0);
+        if steps.iter().map(|step| step.seconds).sum::<f64>() > SLACK * seconds + 0.001 {
+            return Err(Failure::crash(
+                "the engine's `time` lines add up to more than its `seconds`",
+            ));
+        }
         let mut profile = Profile::new(&run.config, seconds, run.startup_seconds, steps);
         profile.collection_seconds = collection_seconds;
         profile.reorder_seconds = run.reorder_seconds;

@@ -45,18 +45,25 @@ pub(super) fn table(profiles: &[&Profile]) -> Table {
 }
 
 pub(super) fn chart(trace: &str, profiles: &[&Profile]) -> Chart {
+    // A circuit's operations need not follow its lines.
+    let steps = &profiles[0].steps;
+    let by_line =
+        steps.iter().all(|step| step.line.is_some()) && steps.is_sorted_by_key(|step| step.line);
     let curve = |(look, profile): (usize, &&Profile)| {
-        let mut point = Point::at(0.0, 1000.0 * profile.startup_seconds.unwrap_or(0.0));
-        let mut points = vec![point];
+        let mut done = 0;
+        let mut seconds = profile.startup_seconds.unwrap_or(0.0);
+        let mut points = Vec::new();
         for stretch in stretches(profile, POINTS) {
-            point = Point::at(point.x + stretch.len() as f64, point.y + 1000.0 * time_of(stretch));
-            points.push(point);
+            done += stretch.len();
+            seconds += time_of(stretch);
+            let line = stretch[stretch.len() - 1].line.filter(|_| by_line);
+            points.push(Point::at(line.map_or(done as f64, f64::from), 1000.0 * seconds));
         }
         Curve { name: profile.config.clone(), look, stroke: Stroke::Line, points }
     };
     Chart::new(
         format!("Time along {trace}"),
-        ("operations done", Scale::Linear),
+        (if by_line { "line" } else { "operations done" }, Scale::Linear),
         ("time so far (ms)", Scale::Linear),
         profiles.iter().enumerate().map(curve).collect(),
     )

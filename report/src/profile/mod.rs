@@ -11,6 +11,9 @@ use crate::number::{count, seconds, times};
 use crate::value::{Format, Value};
 use crate::{Report, Table, Width, breakdown};
 
+/// Two runs of one engine can differ by this much.
+const CLEAR_RATIO: f64 = 1.05;
+
 fn milliseconds(seconds: f64) -> Value {
     Value::plain(1000.0 * seconds)
 }
@@ -79,6 +82,9 @@ fn difference(own: &Profile, other: &Profile, breakdown: &Breakdown) -> Table {
 
 fn summary(own: &Profile, other: &Profile, breakdown: &Breakdown) -> String {
     let [slow, quick] = if own.seconds >= other.seconds { [own, other] } else { [other, own] };
+    if slow.seconds < CLEAR_RATIO * quick.seconds {
+        return "In one run of each, there is no clear difference.".into();
+    }
     format!(
         "In one run of each, {} takes {} longer than {}, or {} the time: {}",
         slow.config,
@@ -102,6 +108,8 @@ impl Report {
             headline = Some(summary(profile, other, &breakdown));
         }
         tables.retain(|table| !table.rows.is_empty());
+        let labels = Labels::new(&[trace], &configs);
+        let tables = tables.iter().map(|table| table.labelled(&labels)).collect();
         Self {
             title: format!("Profile of {trace}"),
             headline,
@@ -111,9 +119,9 @@ impl Report {
             warnings: Vec::new(),
             tables,
             details: Vec::new(),
-            charts: vec![along::chart(trace, &profiles)],
+            charts: vec![along::chart(&labels.within(trace), &profiles)],
             plot_notes: Vec::new(),
-            labels: Labels::new(&[trace], &configs),
+            labels,
             width: Width::default(),
         }
     }

@@ -73,8 +73,11 @@ fn explanation<'a>(
     cells: impl IntoIterator<Item = &'a Cell<'a>>,
     ratio_of: impl Fn(Measure) -> Option<f64>,
 ) -> Value {
-    let own = cells.into_iter().flat_map(|cell| cell.gravest().own_counters());
+    let runs: Vec<&Run> = cells.into_iter().map(Cell::gravest).collect();
+    let own = runs.iter().flat_map(|run| run.own_counters());
     let mut names: BTreeMap<&str, &str> = own.map(|name| (name, name)).collect();
+    // A count of 0 has no ratio.
+    names.retain(|name, _| runs.iter().all(|run| run.counter(name) != Some(0)));
     for (counter, _) in EXPLAINING {
         names.remove(counter);
     }
@@ -96,7 +99,7 @@ fn explanation<'a>(
 
 /// The same over all traces that both sides solved.
 pub(crate) fn overall_explanation(matrix: &Matrix, config: &str, baseline: &str) -> Value {
-    explanation(matrix.column(config), |counter| {
+    explanation(matrix.column(config).chain(matrix.column(baseline)), |counter| {
         Some(matrix.effect(config, baseline, counter).estimate?.ratio())
     })
 }

@@ -81,7 +81,7 @@ fn trace_row(matrix: &Matrix, Pair { own, base }: Pair) -> Row {
         memory: own.ratio_to(base, Measure::Memory).into(),
         time: Value::described(own.ratio_to(base, Measure::Time), own.is_paired_with(base)),
         thesis: thesis::ratio(matrix, own.gravest(), &base.gravest().config),
-        counters: explanation([own], measured),
+        counters: explanation([own, base], measured),
     }
 }
 

@@ -126,6 +126,9 @@ impl Judge<'_> {
             let share = quarter / names.len() as f64;
             let label = counter_label(name, &["time", "memory"]);
             let finding = self.finding(&label, Measure::Counter(name), [old, new], counters, share);
+            let counts = [old, new].map(|cell| cell.gravest().counter(name).unwrap_or(0));
+            let counts = counts.contains(&0).then_some(counts);
+            let finding = finding.map(|finding| Finding { counts, ..finding });
             findings.extend(finding.filter(|finding| (finding.ratio - 1.0).abs() > 1e-12));
         }
         findings
@@ -185,6 +188,7 @@ impl Judge<'_> {
             measure: measure.to_owned(),
             ratio: estimate.ratio(),
             interval,
+            counts: None,
             threshold,
             verdict,
         }

@@ -66,6 +66,9 @@ pub struct Finding {
     /// The interval that the verdict rests on. The end that can raise an alarm is widened for the
     /// number of tests.
     pub interval: Option<[f64; 2]>,
+    /// The base's count and the head's, if one is 0. The ratio takes that as 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub counts: Option<[u64; 2]>,
     /// The relative change that counts here, which is more than was asked for if the cell is small.
     pub threshold: f64,
     /// The judgement.

@@ -173,6 +173,9 @@ pub struct Provenance {
     /// By configuration, what a rise means in each counter that its file names.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub counters: BTreeMap<String, BTreeMap<String, Sense>>,
+    /// The configurations that had other settings in some group of workloads.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub tuned: Vec<String>,
     /// Reasons to doubt the times.
     pub warnings: Vec<String>,
     /// Without these, the folder can be resumed and not extended.

@@ -43,8 +43,8 @@ impl Side {
         let worktree = git::worktree(&commit)?;
         let unbuildable =
             |error: Error| Error::Unbuildable(format!("{name} does not build: {error}"));
-        let engine =
-            worktree.path().join(recipe.engine.as_deref().unwrap_or("target/release/bddlab"));
+        let path = recipe.engine.as_deref().unwrap_or("target/release/bddlab");
+        let engine = worktree.path().join(path);
         match (&recipe.build, &recipe.engine) {
             (Some(build), _) => {
                 let mut shell = Command::new("/bin/sh");
@@ -55,10 +55,8 @@ impl Side {
             (None, None) => build_bddlab(worktree.path(), &engine).map_err(unbuildable)?,
         }
         if !engine.is_file() {
-            return Err(unbuildable(Error::Usage(format!(
-                "there is no {}; name the engine with --engine",
-                engine.display()
-            ))));
+            let cause = format!("it leaves no `{path}` in its checkout; --engine names the engine");
+            return Err(unbuildable(Error::Usage(cause)));
         }
         Ok(Self { engine: engine_in(&engine)?, commit: Some(commit), _worktree: Some(worktree) })
     }
