@@ -89,8 +89,10 @@ impl Limits {
     }
 
     /// The same limits for work in a process that already holds the results of other work.
+    /// Its code counts against the limit, as it would in a fresh process.
     pub(crate) fn beside_what_is_held(self) -> Self {
-        Self { memory: self.memory.saturating_add(own_bytes()), ..self }
+        let held = own_bytes().saturating_sub(memory::mapped_file_bytes());
+        Self { memory: self.memory.saturating_add(held), ..self }
     }
 
     /// Runs `work` in this process, with a signal that is raised when a limit is reached.
