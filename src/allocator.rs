@@ -4,7 +4,6 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ffi::CStr;
 use std::ptr::null_mut;
-use std::sync::LazyLock;
 
 use jemallocator::Jemalloc;
 
@@ -15,13 +14,6 @@ pub const SETTINGS: &CStr = c"dirty_decay_ms:-1,muzzy_decay_ms:-1";
 
 #[global_allocator]
 static ALLOCATOR: Noting<Chosen> = Noting(Chosen);
-
-/// A peer's worker is asked to use the system's allocator, as a program of that peer's users does.
-static USES_SYSTEM: LazyLock<bool> = LazyLock::new(|| {
-    // SAFETY: the name is a C string, and the first allocation comes before any other thread exists.
-    // `std::env` would allocate.
-    !unsafe { libc::getenv(c"BDDLAB_SYSTEM_ALLOCATOR".as_ptr()) }.is_null()
-});
 
 struct Chosen;
 
@@ -52,9 +44,24 @@ unsafe impl GlobalAlloc for Chosen {
     }
 }
 
-#[inline]
+/// A peer's worker is asked to use the system's allocator, as a program of that peer's users does.
+#[inline(always)]
 fn chosen() -> &'static dyn GlobalAlloc {
-    if *USES_SYSTEM { &System } else { &Jemalloc }
+    // This crate is barely optimised, and a `LazyLock` would cost each allocation several calls.
+    static mut USES_SYSTEM: Option<bool> = None;
+    // SAFETY: only the first allocation writes, and it comes before any other thread exists.
+    // The name is a C string; `std::env` would allocate.
+    unsafe {
+        match USES_SYSTEM {
+            Some(true) => &System,
+            Some(false) => &Jemalloc,
+            None => {
+                let is_asked = !libc::getenv(c"BDDLAB_SYSTEM_ALLOCATOR".as_ptr()).is_null();
+                USES_SYSTEM = Some(is_asked);
+                if is_asked { &System } else { &Jemalloc }
+            }
+        }
+    }
 }
 
 // SAFETY: jemalloc defines this symbol weakly, as a pointer to a C string that it only reads.

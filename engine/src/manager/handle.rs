@@ -4,25 +4,20 @@ use std::cell::RefCell;
 use std::collections::hash_map::Entry;
 use std::fmt;
 use std::hash::{Hash, Hasher};
-use std::rc::{Rc, Weak};
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use crate::kernel::{Context, Kernel};
 use crate::{Edge, Variable};
 
-/// The places in a manager's roots whose handles have been dropped since it last looked.
-type Dropped = Rc<RefCell<Vec<u32>>>;
-
-struct Root {
-    place: u32,
-    dropped: Dropped,
-}
-
-impl Drop for Root {
-    fn drop(&mut self) {
-        self.dropped.borrow_mut().push(self.place);
-    }
+/// What a manager shares with its handles, each of which is a place in its roots.
+#[derive(Default)]
+struct Uses {
+    /// The handles of each place.
+    counts: Vec<usize>,
+    /// The places that have lost their last handle since the manager looked.
+    dropped: Vec<u32>,
 }
 
 /// A Boolean function in a [`Manager`](crate::Manager), which keeps its nodes while a clone exists.
@@ -30,12 +25,40 @@ impl Drop for Root {
 /// Two of one manager are equal if they are the same function. That and their hash outlast
 /// collection and reordering, so they can be keys. A manager panics when it is given another
 /// manager's function.
-#[derive(Clone)]
-pub struct Bdd(Rc<Root>);
+pub struct Bdd {
+    place: u32,
+    uses: Rc<RefCell<Uses>>,
+}
+
+impl Bdd {
+    #[inline]
+    fn at(place: u32, uses: &Rc<RefCell<Uses>>) -> Self {
+        uses.borrow_mut().counts[place as usize] += 1;
+        Self { place, uses: uses.clone() }
+    }
+}
+
+impl Clone for Bdd {
+    #[inline]
+    fn clone(&self) -> Self {
+        Self::at(self.place, &self.uses)
+    }
+}
+
+impl Drop for Bdd {
+    #[inline]
+    fn drop(&mut self) {
+        let Uses { counts, dropped } = &mut *self.uses.borrow_mut();
+        counts[self.place as usize] -= 1;
+        if counts[self.place as usize] == 0 {
+            dropped.push(self.place);
+        }
+    }
+}
 
 impl PartialEq for Bdd {
     fn eq(&self, other: &Self) -> bool {
-        Rc::ptr_eq(&self.0, &other.0)
+        self.place == other.place && Rc::ptr_eq(&self.uses, &other.uses)
     }
 }
 
@@ -43,13 +66,13 @@ impl Eq for Bdd {}
 
 impl Hash for Bdd {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.0.place.hash(state);
+        self.place.hash(state);
     }
 }
 
 impl fmt::Debug for Bdd {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "Bdd(#{})", self.0.place)
+        write!(formatter, "Bdd(#{})", self.place)
     }
 }
 
@@ -60,63 +83,66 @@ pub struct Substitution {
     pub(super) pairs: Vec<(Variable, Bdd)>,
 }
 
-/// Gives each function one root at most, so that handles can be compared without their manager.
+/// Gives all handles of a function one place, so that they can be compared without their manager.
 #[derive(Default)]
 pub(super) struct Handles {
-    by_edge: FxHashMap<Edge, Weak<Root>>,
-    /// The collections and reorderings that `by_edge` has kept up with. Either may move nodes.
+    places: FxHashMap<Edge, u32>,
+    /// The collections and reorderings that `places` has kept up with. Either may move nodes.
     moves: u64,
-    dropped: Dropped,
+    uses: Rc<RefCell<Uses>>,
     free_places: Vec<u32>,
 }
 
 impl Handles {
     pub fn edge(&self, kernel: &dyn Kernel, f: &Bdd) -> Edge {
-        assert!(Rc::ptr_eq(&f.0.dropped, &self.dropped), "the function is another manager's");
-        kernel.context().roots[f.0.place as usize]
+        assert!(Rc::ptr_eq(&f.uses, &self.uses), "the function is another manager's");
+        kernel.context().roots[f.place as usize]
     }
 
     pub fn of(&mut self, kernel: &mut dyn Kernel, f: Edge) -> Bdd {
         self.follow_moves(kernel);
-        let known = self.by_edge.entry(f).or_default();
-        if let Some(root) = known.upgrade() {
-            return Bdd(root);
+        let known = self.places.entry(f).or_insert(u32::MAX);
+        let is_in_use = self.uses.borrow().counts.get(*known as usize) > Some(&0);
+        if !is_in_use {
+            let roots = &mut kernel.context_mut().roots;
+            *known = self.free_places.pop().unwrap_or_else(|| {
+                self.uses.borrow_mut().counts.push(0);
+                roots.push(Edge::FALSE);
+                roots.len() as u32 - 1
+            });
+            roots[*known as usize] = f;
+            kernel.rooted(f);
         }
-        let roots = &mut kernel.context_mut().roots;
-        let place = self.free_places.pop().unwrap_or_else(|| {
-            roots.push(Edge::FALSE);
-            roots.len() as u32 - 1
-        });
-        roots[place as usize] = f;
-        kernel.rooted(f);
-        let root = Rc::new(Root { place, dropped: self.dropped.clone() });
-        *known = Rc::downgrade(&root);
-        Bdd(root)
+        Bdd::at(*known, &self.uses)
     }
 
     pub fn forget_dropped(&mut self, kernel: &mut dyn Kernel) {
         self.follow_moves(kernel);
-        for place in self.dropped.borrow_mut().drain(..) {
+        for place in self.uses.borrow_mut().dropped.drain(..) {
             let f = std::mem::take(&mut kernel.context_mut().roots[place as usize]);
             kernel.unrooted(f);
             self.free_places.push(place);
-            // The function may have got a new root since.
-            if let Entry::Occupied(known) = self.by_edge.entry(f)
-                && known.get().strong_count() == 0
+            // The function may have got a new place since.
+            if let Entry::Occupied(known) = self.places.entry(f)
+                && *known.get() == place
             {
                 known.remove();
             }
         }
     }
 
+    #[inline]
     fn follow_moves(&mut self, kernel: &dyn Kernel) {
         let Context { roots, counters, .. } = kernel.context();
         let moves = counters.collections + counters.reorderings;
         if std::mem::replace(&mut self.moves, moves) == moves {
             return;
         }
-        let alive = self.by_edge.values().filter_map(Weak::upgrade);
-        self.by_edge =
-            alive.map(|root| (roots[root.place as usize], Rc::downgrade(&root))).collect();
+        self.places.clear();
+        for (place, &count) in self.uses.borrow().counts.iter().enumerate() {
+            if count > 0 {
+                self.places.insert(roots[place], place as u32);
+            }
+        }
     }
 }
