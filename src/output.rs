@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
@@ -67,6 +67,12 @@ pub fn check_place(path: &Path, force: bool) -> Result<()> {
 
 pub fn folder_of(file: &Path) -> &Path {
     file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// The first of `NAME-1`, `NAME-2` and so on that `parent` does not have.
+pub fn unused_folder(parent: &Path, name: &str) -> PathBuf {
+    let mut folders = (1..).map(|number| parent.join(format!("{name}-{number}")));
+    folders.find(|folder| !folder.exists()).unwrap_or_default()
 }
 
 /// A plain file is replaced whole or not at all. A pipe or a device is simply written to.

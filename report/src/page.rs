@@ -17,7 +17,7 @@ const FIRST_PLOTS: usize = 2;
 /// `svgs` holds the report's charts, whose text has been escaped.
 pub(crate) fn page(report: &Report, svgs: &[String]) -> String {
     let labelled = |text: &String| report.labels.within(text);
-    let matrix = report.tables.iter().find(|table| table.is_matrix());
+    let matrix = report.tables.iter().find(|table| table.is_matrix);
     let is_first = |table: &Table| matrix.is_some_and(|matrix| std::ptr::eq(matrix, table));
     let (summaries, others): (Vec<&Table>, Vec<&Table>) =
         report.tables.iter().filter(|table| !is_first(table)).partition(|table| table.is_summary);
@@ -106,7 +106,7 @@ fn table(table: &Table, is_open: bool) -> Markup {
         } }
     };
     html! {
-        details.table.matrix[table.is_matrix()] open[is_open] {
+        details.table.matrix[table.is_matrix] open[is_open] {
             (heading(&table.title, &rows(body)))
             div.scroll tabindex="0" { table {
                 thead { tr {

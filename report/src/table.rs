@@ -30,6 +30,7 @@ pub struct Table {
     pub(crate) print: Print,
     /// Whether it belongs to the summary of a large report.
     pub(crate) is_summary: bool,
+    pub(crate) is_matrix: bool,
     /// A later kind of table's files have this name and no number, so that the other tables keep theirs.
     pub(crate) file: Option<&'static str>,
 }
@@ -98,10 +99,6 @@ impl Table {
         matches!(self.value(row, column), Some(Value::Best(_)))
     }
 
-    pub(crate) fn is_matrix(&self) -> bool {
-        self.file.is_some_and(|name| name.contains("matrix"))
-    }
-
     /// Puts a line above the next row.
     pub(crate) fn rule(&mut self) {
         self.rules.push(self.rows.len());
@@ -110,7 +107,7 @@ impl Table {
     /// The same for readers, with short labels in place of names.
     pub(crate) fn labelled(&self, labels: &Labels) -> Self {
         let mut table = self.clone();
-        if self.is_matrix() {
+        if self.is_matrix {
             return table;
         }
         for text in table.header.iter_mut().chain([&mut table.title, &mut table.note]) {
@@ -204,8 +201,7 @@ impl Table {
                 column.set_cell_alignment(CellAlignment::Right);
             }
         }
-        let note =
-            if self.is_matrix() { self.note.replace("Bold", "*") } else { self.note.clone() };
+        let note = if self.is_matrix { self.note.replace("Bold", "*") } else { self.note.clone() };
         let parts = [printable(&self.title), table.trim_fmt(), printable(&note)];
         parts.into_iter().filter(|part| !part.is_empty()).map(|part| part + "\n").collect()
     }

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::gate::{GateOptions, Gatekeeper};
 use crate::exit::usage;
-use crate::output::{note, warn};
+use crate::output::{note, unused_folder, warn};
 
 /// What became of each commit of the range.
 #[derive(Default)]
@@ -65,6 +65,7 @@ pub fn backfill(history: &History, range: &str, options: &GateOptions) -> Result
 struct Base<'a> {
     commit: &'a str,
     side: Option<Side>,
+    is_stored: bool,
 }
 
 impl Backfill<'_> {
@@ -75,19 +76,20 @@ impl Backfill<'_> {
         for (position, commit) in commits.iter().enumerate() {
             if held.get(commit).is_some_and(|&is_gated| is_gated || base.is_none()) {
                 self.tally.held.extend(base.map(|_| commit.clone()));
-                base = Some(Base { commit, side: None });
+                base = Some(Base { commit, side: None, is_stored: true });
                 continue;
             }
             let Some(head) = self.working_side(commit)? else {
                 self.tally.skipped.push(commit.clone());
                 continue;
             };
+            let is_stored = base.is_some();
             if let Some(base) = base {
                 let side = base.side.map_or_else(|| self.keeper.side(base.commit), Ok)?;
                 note(format!("gating {commit:.7}, {position} of {}", commits.len() - 1));
-                self.add(&side, &head, commit)?;
+                self.add([&side, &head], commit, base.is_stored)?;
             }
-            base = Some(Base { commit, side: Some(head) });
+            base = Some(Base { commit, side: Some(head), is_stored });
         }
         if base.is_none() {
             return Err(Error::Unbuildable("no commit of the range works".into()).into());
@@ -113,15 +115,14 @@ impl Backfill<'_> {
         }
     }
 
-    fn add(&mut self, base: &Side, head: &Side, commit: &str) -> Result<()> {
+    fn add(&mut self, [base, head]: [&Side; 2], commit: &str, base_is_stored: bool) -> Result<()> {
         // An interrupted gate may have left a folder for this commit.
-        let mut names = (1..).map(|attempt| self.out.join(format!("{commit:.12}-{attempt}")));
-        let folder = names.find(|folder| !folder.exists()).unwrap_or_default();
+        let folder = unused_folder(self.out, &format!("{commit:.12}"));
         let (comparison, _) = self.keeper.gate(base, head, &folder)?;
         let before = Folder::read(&folder.join("base"))?;
         let after = Folder::read(&folder.join("head"))?;
         // Without the first base's own counts, a step right after it would not show.
-        if !self.history.backfilled(&self.digest)?.contains_key(&before.provenance.commit) {
+        if !base_is_stored {
             self.store(&before, None)?;
         }
         self.store(&after, Some(&before))?;

@@ -10,7 +10,7 @@ use serde_json::json;
 
 use crate::exit::Exit;
 use crate::options::{MatrixOptions, VerdictOptions};
-use crate::output::{Output, note};
+use crate::output::{Output, note, unused_folder};
 use crate::{progress, this_program};
 
 /// Measure two builds together, then compare them
@@ -69,7 +69,8 @@ impl Arguments {
         let base = keeper.side(&self.base)?;
         let head = if is_itself { None } else { Some(keeper.side(&self.head)?) };
         let scratch = Scratch::new()?;
-        let kept = options.out.clone().or_else(|| options.instructions.then(unused_folder));
+        let for_profiles = || unused_folder(Path::new("bddlab-results"), "instructions");
+        let kept = options.out.clone().or_else(|| options.instructions.then(for_profiles));
         let out = kept.as_deref().unwrap_or(scratch.path());
         let (comparison, rounds) = keeper.gate(&base, head.as_ref().unwrap_or(&base), out)?;
 
@@ -85,11 +86,6 @@ impl Arguments {
         let remark = format!("Rounds: {rounds}.{}\n", noise.map(on_noise).unwrap_or_default());
         super::compare::show(&comparison, &options.verdict, (json, &remark), output)
     }
-}
-
-fn unused_folder() -> PathBuf {
-    let mut folders = (1..).map(|number| format!("bddlab-results/instructions-{number}").into());
-    folders.find(|folder: &PathBuf| !folder.exists()).unwrap_or_default()
 }
 
 /// Builds sides and gates them, with options that were checked before anything was built.

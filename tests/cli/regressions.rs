@@ -8,10 +8,7 @@ const MATRIX: &str = "--trace parity-1";
 
 /// An engine for parity-1 that states this time and this count.
 fn engine(seconds: f64, work: u32) -> String {
-    let answer = format!(
-        "bddlab-engine 1\\nseconds {seconds}\\npeak_bytes 9999999\\ncounter sub_operations {work}\\nnode 0 0 1\\noutput 2\\nend\\n"
-    );
-    format!("command = ['printf', '{answer}']")
+    crate::verdicts::engine(seconds, &[("sub_operations", work)])
 }
 
 #[test]
@@ -93,8 +90,7 @@ fn bisect_and_history_find_the_slow_commit_among_thirty() {
     for number in 0..30 {
         lab.write("engine.toml", engine(if number < 19 { 1.0 } else { 1.1 }, 1000));
         lab.write("build", if number == 14 { "exit 1" } else { "true" });
-        lab.ok("git add engine.toml build");
-        lab.ok(&format!("git -c user.name=test -c user.email=test@example.com commit --quiet --allow-empty -m {number}"));
+        lab.commit(&number.to_string());
         commits.push(lab.ok("git rev-parse HEAD").trim().to_owned());
     }
     let gate = format!(

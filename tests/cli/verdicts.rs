@@ -7,10 +7,10 @@ use crate::support::{Lab, PROJECT, has_tool};
 const GATE: &str = "gate --base base.toml --head head.toml --trace parity-1";
 
 /// An engine for parity-1.
-fn engine(seconds: f64, counters: &[(&str, u32)]) -> String {
+pub fn engine(seconds: f64, counters: &[(&str, u32)]) -> String {
     let line = |(name, count): &(&str, u32)| format!("counter {name} {count}\\n");
     let counters: String = counters.iter().map(line).collect();
-    let measures = format!("seconds {seconds}\\npeak_bytes 9\\n{counters}");
+    let measures = format!("seconds {seconds}\\npeak_bytes 9999999\\n{counters}");
     format!("command = ['printf', 'bddlab-engine 1\\n{measures}node 0 0 1\\noutput 2\\nend\\n']\n")
 }
 

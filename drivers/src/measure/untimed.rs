@@ -1,11 +1,11 @@
 //! Work on one of our BDD engines that no row comes from, in this process and within a job's limits.
 
-use bddlab_engine::{Error as Limit, stack};
+use bddlab_engine::Error as Limit;
 
 use super::Job;
 use crate::error::Answer;
 use crate::host::Watcher;
-use crate::package::Own;
+use crate::package::{Own, with_own_stack};
 
 /// All of this work polls its signal. To end the process instead would lose what was measured.
 struct Patient;
@@ -16,10 +16,8 @@ impl Watcher for Patient {
 
 pub(super) fn untimed<T>(job: &Job, work: impl FnOnce(&mut Own) -> Answer<T>) -> Answer<T> {
     let is_paired = job.workload.program.is_paired();
-    // One stack for all of it, where the manager would map one for each operation.
-    let bytes = (1 << 20) + stack::for_levels(job.order.len());
     job.limits.watch_with(&Patient, |stop| {
         let setup = job.config.setup(job.order.clone(), is_paired, stop)?;
-        stack::with(bytes, bytes, || work(&mut Own::new(setup)?))?
+        with_own_stack(job.order.len(), || work(&mut Own::new(setup)?))?
     })
 }

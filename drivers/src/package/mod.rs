@@ -16,5 +16,5 @@ pub use map::PreparedMap;
 pub use replay::{Replayed, replay};
 pub(crate) use replay::{replay_from, replay_observed};
 pub use seam::{Package, Statistics};
-pub(crate) use session::{DEFINED, Report, Session, with_foreign_stack};
+pub(crate) use session::{DEFINED, Report, Session, with_foreign_stack, with_own_stack};
 pub(crate) use timing::Timing;

@@ -55,6 +55,13 @@ pub(crate) fn with_foreign_stack<T>(levels: usize, work: impl FnOnce() -> T) -> 
     Ok(stack::with(bytes, bytes, work)?)
 }
 
+/// The same for one of our engines. Its manager would find itself a stack, but would map it anew
+/// for every operation.
+pub(crate) fn with_own_stack<T>(levels: usize, work: impl FnOnce() -> T) -> Answer<T> {
+    let bytes = (1 << 20) + stack::for_levels(levels);
+    Ok(stack::with(bytes, bytes, work)?)
+}
+
 impl Session<'_> {
     /// Times the package's start and the replay, then reads the outputs.
     pub fn measure<P: Package>(

@@ -20,12 +20,7 @@ impl Manager {
 
     /// The conjunction of these variables, which is how a quantifier takes them.
     pub fn set(&mut self, variables: &[Variable]) -> Result<Bdd> {
-        self.operate(|m| {
-            let mut levels = variables.iter().map(|&v| m.level(v)).collect::<Result<Vec<_>>>()?;
-            levels.sort_unstable();
-            levels.dedup();
-            m.conjunction(&levels)
-        })
+        self.cube(variables.iter().map(|&variable| (variable, true)))
     }
 
     /// The function that is true where each of these variables has its value.

@@ -93,6 +93,7 @@ impl Builder<'_> {
             table.closing += 1;
         }
         table.file = Some(file);
+        table.is_matrix = true;
         if has_groups {
             table.print = Print { headings: &[("", "group")], ..Print::PLAIN };
         }

@@ -151,7 +151,10 @@ impl Judge<'_> {
             _ if self.is_paired => Estimate::trimmed(&new.paired_logs(old, measure))?,
             _ => Estimate::unpaired(&after, &before)?,
         };
-        let is_gain = matches!(measure, Measure::Counter(counter) if self.sense(new, counter) == Sense::MoreIsBetter);
+        let is_gain = match measure {
+            Measure::Counter(counter) => self.sense(new, counter) == Sense::MoreIsBetter,
+            _ => false,
+        };
         if !is_gain {
             return Some(self.judged(name, estimate, threshold?, false_alarms));
         }

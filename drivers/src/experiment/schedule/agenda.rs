@@ -107,8 +107,9 @@ impl Plan {
     }
 
     fn batch(&self, trace: usize, stored: &Rounds, companies: &[Vec<&str>]) -> Batch {
-        let configs: Vec<_> = self.configs_of(trace).collect();
-        let planned: BTreeSet<&str> = configs.iter().map(|config| config.name()).collect();
+        let cells = self.cells.range((trace, 0)..(trace + 1, 0));
+        let planned: BTreeSet<&str> =
+            cells.map(|&(_, config)| self.configs[config].name()).collect();
         let mut batch = Batch::default();
         batch.after = stored.values().filter_map(BTreeSet::last).copied().max().unwrap_or(0);
         for company in companies {

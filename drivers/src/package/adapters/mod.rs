@@ -25,13 +25,13 @@ mod ruddy;
 #[cfg(any(feature = "lib-bdd", feature = "ruddy"))]
 mod unshared;
 
-use bddlab_engine::{Stop, stack};
+use bddlab_engine::Stop;
 use bddlab_results::Outcome;
 use bddlab_traces::Connective;
 pub(crate) use kronecker::Davio;
 pub use own::Own;
 
-use super::{Report, Session, with_foreign_stack, word};
+use super::{Report, Session, with_foreign_stack, with_own_stack, word};
 use crate::config::{Config, Kind, Settings};
 use crate::error::{Answer, Failure};
 use crate::host::memory;
@@ -64,9 +64,7 @@ impl Session<'_> {
             let session = Session { timed: &timed, ..*self };
             return with_foreign_stack(order.len(), || session.run_here(config, order, stop))?;
         }
-        // Our manager would find itself a stack, but would map it anew for every operation.
-        let bytes = (1 << 20) + stack::for_levels(order.len());
-        stack::with(bytes, bytes, || self.run_here(config, order, stop))?
+        with_own_stack(order.len(), || self.run_here(config, order, stop))?
     }
 
     fn run_here(&self, config: &Config, order: &[u32], stop: &Stop) -> Answer<Report> {
