@@ -6,7 +6,7 @@
 pub struct Counters {
     /// Sub-problems that were neither trivial nor remembered, and so were split.
     pub sub_operations: u64,
-    /// Questions to the computed table, or to a sweep's table of duplicates.
+    /// Questions to the computed table.
     pub cache_lookups: u64,
     /// Those that it answered.
     pub cache_hits: u64,
@@ -50,24 +50,5 @@ impl Counters {
             ("reorderings", self.reorderings),
             ("swaps", self.swaps),
         ]
-    }
-
-    /// The work of both: totals add up, and of two peaks the higher counts.
-    pub(crate) fn and(self, other: Self) -> Self {
-        Self {
-            sub_operations: self.sub_operations + other.sub_operations,
-            cache_lookups: self.cache_lookups + other.cache_lookups,
-            cache_hits: self.cache_hits + other.cache_hits,
-            unique_lookups: self.unique_lookups + other.unique_lookups,
-            unique_probes: self.unique_probes + other.unique_probes,
-            nodes_made: self.nodes_made + other.nodes_made,
-            peak_nodes: self.peak_nodes.max(other.peak_nodes),
-            collections: self.collections + other.collections,
-            unique_slots: self.unique_slots.max(other.unique_slots),
-            cache_slots: self.cache_slots.max(other.cache_slots),
-            sweeps: self.sweeps + other.sweeps,
-            reorderings: self.reorderings + other.reorderings,
-            swaps: self.swaps + other.swaps,
-        }
     }
 }

@@ -42,6 +42,12 @@ pub(crate) struct Context {
 }
 
 impl Context {
+    /// The collections and reorderings so far. Either may move nodes.
+    #[inline]
+    pub fn moves(&self) -> u64 {
+        self.counters.collections + self.counters.reorderings
+    }
+
     /// Counts a sub-operation, and now and then looks for a reason to halt.
     #[inline(always)]
     pub fn step(&mut self) -> Flow<()> {
@@ -123,6 +129,11 @@ pub(crate) trait Kernel {
 
     fn apply(&mut self, operator: Operator, f: Edge, g: Edge) -> Flow<Edge> {
         algorithms::apply_by_ite(self, operator, f, g)
+    }
+
+    /// Whether `set` is a conjunction of variables.
+    fn is_set(&mut self, set: Edge) -> bool {
+        algorithms::is_set(self, set)
     }
 
     fn rel_prod(&mut self, set: Edge, f: Edge, g: Edge) -> Flow<Edge> {

@@ -41,9 +41,15 @@ impl Key {
     /// The edges that must stay alive for the key to keep its meaning.
     #[inline(always)]
     pub fn edges(self) -> [Edge; 3] {
-        let [f, g, h] = self.0;
-        let is_compose = (f >> 31 | g >> 31 << 1 | h >> 31 << 2) == Tag::Compose as u32;
-        [f, if is_compose { 0 } else { g }, h].map(|bits| Edge::from_bits(bits & !TOP))
+        let [f, g, h] = self.operands();
+        let [first, second, third] = self.0.map(|word| word >> 31);
+        let is_compose = (first | second << 1 | third << 2) == Tag::Compose as u32;
+        [f, if is_compose { Edge::FALSE } else { g }, h]
+    }
+
+    #[inline(always)]
+    pub fn operands(self) -> [Edge; 3] {
+        self.0.map(|bits| Edge::from_bits(bits & !TOP))
     }
 }
 

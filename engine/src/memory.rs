@@ -31,6 +31,15 @@ pub(crate) fn fill<T: Copy>(elements: &mut [T], value: T, stop: &Stop) -> Result
     Ok(())
 }
 
+/// The same with zeroes, for elements that cannot be copied.
+pub(crate) fn clear<T: Zeroable>(elements: &mut [T], stop: &Stop) -> Result<()> {
+    for mebibyte in elements.chunks_mut((1 << 20) / size_of::<T>()) {
+        stop.check()?;
+        bytemuck::fill_zeroes(mebibyte);
+    }
+    Ok(())
+}
+
 /// Lengthens a vector to `len` with copies of `value`.
 #[inline]
 pub(crate) fn extend<T: Clone>(

@@ -38,8 +38,6 @@ impl<const N: usize> Reduced<N> {
 
 /// An operation that commutes with Shannon expansion.
 pub(crate) trait Rules<const N: usize>: Copy + Send + Sync {
-    const QUANTIFIES: bool = false;
-
     fn reduce(self, operands: [Edge; N]) -> Reduced<N>;
 
     fn key(self, operands: [Edge; N]) -> Key;
@@ -176,8 +174,6 @@ fn conjunction(f: Edge, g: Edge, negate: bool) -> Reduced<3> {
 pub(crate) struct Product;
 
 impl Rules<2> for Product {
-    const QUANTIFIES: bool = true;
-
     #[inline(always)]
     fn reduce(self, [f, g]: [Edge; 2]) -> Reduced<2> {
         let (f, g) = (f.bits().min(g.bits()), f.bits().max(g.bits()));

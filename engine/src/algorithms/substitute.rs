@@ -5,6 +5,7 @@ use crate::Edge;
 use crate::kernel::{Flow, Kernel};
 use crate::key::{Key, Tag};
 
+#[derive(Default)]
 pub(crate) struct Replacements {
     /// Tells this substitution's entries in the computed table from those of others.
     pub number: u32,

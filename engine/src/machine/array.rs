@@ -35,6 +35,13 @@ impl<T: Zeroable> Array<T> {
         if len <= self.len { Ok(()) } else { self.grow(len.max(2 * self.len)) }
     }
 
+    /// Gives the memory back, and leaves the array empty.
+    pub(crate) fn release(&mut self) {
+        if let Ok(empty) = Self::zeroed(0, self.huge) {
+            *self = empty;
+        }
+    }
+
     #[cold]
     fn grow(&mut self, len: usize) -> Result<()> {
         let bytes = len.checked_mul(size_of::<T>()).ok_or(Error::MemoryLimit)?;

@@ -2,6 +2,7 @@
 
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64 as x86;
+use std::sync::atomic::AtomicU8;
 
 /// Asks for an element to be brought into the cache. The index may be out of bounds.
 #[inline(always)]
@@ -22,13 +23,32 @@ pub(crate) fn prefetch<T>(elements: &[T], index: usize) {
 
 /// Bit i of the result says whether byte i equals `wanted`.
 #[inline(always)]
-pub(crate) fn matching_bytes(bytes: &[u8; 16], wanted: u8) -> u32 {
+pub(crate) fn matching_bytes(bytes: &[AtomicU8; 16], wanted: u8) -> u32 {
     #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 processor has SSE2, and the load reads exactly the 16 bytes.
+    // SAFETY: every x86-64 processor has SSE2, and the load does what 16 relaxed ones may.
     unsafe {
-        let bytes = x86::_mm_loadu_si128(bytes.as_ptr().cast());
-        x86::_mm_movemask_epi8(x86::_mm_cmpeq_epi8(bytes, x86::_mm_set1_epi8(wanted as i8))) as u32
+        let (first, second);
+        std::arch::asm!(
+            "mov {0}, [{2}]", "mov {1}, [{2} + 8]", out(reg) first, lateout(reg) second, in(reg) bytes,
+            options(nostack, readonly, preserves_flags),
+        );
+        let all = x86::_mm_set_epi64x(second, first);
+        x86::_mm_movemask_epi8(x86::_mm_cmpeq_epi8(all, x86::_mm_set1_epi8(wanted as i8))) as u32
     }
     #[cfg(not(target_arch = "x86_64"))]
-    bytes.iter().rev().fold(0, |mask, &byte| mask << 1 | u32::from(byte == wanted))
+    bytes.iter().rev().fold(0, |mask, byte| {
+        mask << 1 | u32::from(byte.load(std::sync::atomic::Ordering::Relaxed) == wanted)
+    })
+}
+
+/// Bit i of the result is the top bit of byte i.
+#[inline(always)]
+pub(crate) fn top_bits(bytes: &[u8; 64]) -> u64 {
+    #[cfg(target_arch = "x86_64")]
+    return bytes.as_chunks::<16>().0.iter().rev().fold(0, |bits, &part| {
+        // SAFETY: every x86-64 processor has SSE2.
+        bits << 16 | unsafe { x86::_mm_movemask_epi8(bytemuck::cast(part)) } as u64
+    });
+    #[cfg(not(target_arch = "x86_64"))]
+    bytes.iter().rev().fold(0, |bits, &byte| bits << 1 | u64::from(byte >> 7))
 }

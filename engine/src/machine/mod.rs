@@ -1,12 +1,18 @@
-//! What needs `unsafe`: mapped arrays, and processor instructions that safe Rust does not offer.
+//! What needs `unsafe`: mapped arrays, instructions that safe Rust lacks, and threads that borrow.
 #![allow(unsafe_code)]
 
 mod array;
 mod instructions;
 mod pages;
-mod vectors;
+mod quad;
+mod shared;
+mod threads;
+pub(crate) mod vectors;
 
 pub(crate) use array::Array;
-pub(crate) use instructions::{matching_bytes, prefetch};
+pub(crate) use instructions::{matching_bytes, prefetch, top_bits};
 pub(crate) use pages::can_map;
-pub(crate) use vectors::Vectors;
+pub(crate) use quad::Quad;
+pub(crate) use shared::{Line, as_shared_bytes};
+pub(crate) use threads::Threads;
+pub(crate) use vectors::{Vectors, vectorised};

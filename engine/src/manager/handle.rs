@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::kernel::{Context, Kernel};
+use crate::kernel::Kernel;
 use crate::{Edge, Variable};
 
 /// What a manager shares with its handles, each of which is a place in its roots.
@@ -87,7 +87,7 @@ pub struct Substitution {
 #[derive(Default)]
 pub(super) struct Handles {
     places: FxHashMap<Edge, u32>,
-    /// The collections and reorderings that `places` has kept up with. Either may move nodes.
+    /// The moves of nodes that `places` has kept up with.
     moves: u64,
     uses: Rc<RefCell<Uses>>,
     free_places: Vec<u32>,
@@ -133,8 +133,8 @@ impl Handles {
 
     #[inline]
     fn follow_moves(&mut self, kernel: &dyn Kernel) {
-        let Context { roots, counters, .. } = kernel.context();
-        let moves = counters.collections + counters.reorderings;
+        let roots = &kernel.context().roots;
+        let moves = kernel.context().moves();
         if std::mem::replace(&mut self.moves, moves) == moves {
             return;
         }

@@ -16,6 +16,7 @@ pub use setup::{Engine, MAX_VARIABLES, Reorder, Setup};
 
 use self::handle::Handles;
 use self::reordering::Schedule;
+use crate::algorithms::Replacements;
 use crate::kernel::{Context, Flow, Halt, Kernel, Level};
 use crate::{Counters, Edge, Error, Result, Variable, algorithms, stack};
 
@@ -27,6 +28,9 @@ pub struct Manager {
     kernel: Box<dyn Kernel>,
     handles: Handles,
     substitutions: u32,
+    /// The substitution used last, by level. It holds for this number and count of moves.
+    replacements: Replacements,
+    replacements_of: Option<(u32, u64)>,
     schedule: Schedule,
 }
 
@@ -39,6 +43,8 @@ impl Manager {
             kernel: settled(setup.engine.start(levels.len() as u32, context))?,
             handles: Handles::default(),
             substitutions: 0,
+            replacements: Replacements::default(),
+            replacements_of: None,
             schedule: Schedule::new(setup.first_reordering),
             levels,
             setup,

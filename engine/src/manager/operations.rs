@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{Bdd, Manager, Substitution};
-use crate::algorithms::{self, Replacements};
+use crate::algorithms;
 use crate::kernel::{Flow, Level};
 use crate::{Edge, Error, Operator, Result, Variable};
 
@@ -92,22 +92,25 @@ impl Manager {
 
     /// ∃ set. f, where `set` is a conjunction of variables.
     pub fn exists(&mut self, set: &Bdd, f: &Bdd) -> Result<Bdd> {
-        self.operate(|m| m.kernel.rel_prod(m.checked_set(set)?, Edge::TRUE, m.edge(f)))
+        self.quantify(set, |m, set| m.kernel.rel_prod(set, Edge::TRUE, m.edge(f)))
     }
 
     /// ∀ set. f, where `set` is a conjunction of variables.
     pub fn forall(&mut self, set: &Bdd, f: &Bdd) -> Result<Bdd> {
-        self.operate(|m| m.kernel.forall(m.checked_set(set)?, m.edge(f)))
+        self.quantify(set, |m, set| m.kernel.forall(set, m.edge(f)))
     }
 
     /// ∃ set. f ∧ g, without building the conjunction.
     pub fn rel_prod(&mut self, set: &Bdd, f: &Bdd, g: &Bdd) -> Result<Bdd> {
-        self.operate(|m| m.kernel.rel_prod(m.checked_set(set)?, m.edge(f), m.edge(g)))
+        self.quantify(set, |m, set| m.kernel.rel_prod(set, m.edge(f), m.edge(g)))
     }
 
-    fn checked_set(&self, set: &Bdd) -> Result<Edge> {
-        let set = self.edge(set);
-        if algorithms::is_set(&*self.kernel, set) { Ok(set) } else { Err(Error::NotAVariableSet) }
+    /// Runs an operation that takes a set of variables.
+    fn quantify(&mut self, set: &Bdd, work: impl Fn(&mut Self, Edge) -> Flow<Edge>) -> Result<Bdd> {
+        self.operate(|m| {
+            let set = m.edge(set);
+            if m.kernel.is_set(set) { work(m, set) } else { Err(Error::NotAVariableSet.into()) }
+        })
     }
 
     /// Coudert and Madre's restrict: a function that agrees with `f` wherever `care` holds.
@@ -130,9 +133,8 @@ impl Manager {
 
     /// A cube that implies `f` and has a literal for each variable of `set`; false if `f` is.
     pub fn pick(&mut self, f: &Bdd, set: &Bdd) -> Result<Bdd> {
-        self.operate(|m| {
+        self.quantify(set, |m, set| {
             let f = m.edge(f);
-            let set = m.checked_set(set)?;
             algorithms::pick(&mut *m.kernel, f, set)
         })
     }
@@ -160,13 +162,30 @@ impl Manager {
             return Err(Error::OutOfIndices);
         }
         self.operate(|m| {
-            let mut by_level = Vec::new();
-            for (variable, function) in &substitution.pairs {
-                let level = m.level(*variable)? as usize;
-                by_level.resize(by_level.len().max(level + 1), None);
-                by_level[level] = Some(m.edge(function));
-            }
-            m.kernel.compose(m.edge(f), &Replacements { number: substitution.number, by_level })
+            m.read_substitution(substitution)?;
+            m.kernel.compose(m.edge(f), &m.replacements)
         })
+    }
+
+    /// Fills `replacements`, unless they are still those of this substitution.
+    fn read_substitution(&mut self, substitution: &Substitution) -> Result<()> {
+        let wanted = Some((substitution.number, self.kernel.context().moves()));
+        // Another manager's substitution may have the same number, and must be refused.
+        let first = substitution.pairs.first().map(|(_, function)| self.edge(function));
+        if self.replacements_of == wanted && first.is_some() {
+            return Ok(());
+        }
+        self.replacements_of = None;
+        self.replacements.number = substitution.number;
+        self.replacements.by_level.clear();
+        for (variable, function) in &substitution.pairs {
+            let level = self.level(*variable)? as usize;
+            let function = self.edge(function);
+            let by_level = &mut self.replacements.by_level;
+            by_level.resize(by_level.len().max(level + 1), None);
+            by_level[level] = Some(function);
+        }
+        self.replacements_of = wanted;
+        Ok(())
     }
 }

@@ -1,89 +1,109 @@
-//! What a sweep remembers of each sub-problem: a cell of two words.
+//! Links, which stand for results that may not be known yet.
 //!
-//! On the way down, each word links to one half of the sub-problem. A link is an edge where a
-//! terminal case settled that half, and otherwise names the half's own cell. On the way up, the
-//! first word becomes the result.
+//! Each new request of a sweep gets a number, and its result is stored under that number on the
+//! way up. Results outlast their sweep, so a link in the computed table needs no second visit.
 
-use std::hint::select_unpredictable as select;
 use std::ops::Range;
-use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU32, AtomicUsize};
 
-use super::columns::each_pair;
-use super::requests::Column;
-use crate::Edge;
+use crate::key::MAX_NODES;
+use crate::machine::Array;
+use crate::{Edge, Error, Result};
 
-const TO_CELL: u32 = 1 << 31;
+const PENDING: u32 = 1 << 31;
+/// A worker takes this many numbers at a time.
+const BLOCK: usize = 4096;
+/// Result 0 is always 0, so that a link is followed without a branch. Result 1 is the root's.
+const FIRST: usize = 2;
 
-/// A word of a cell. The lowest bit says whether what goes there must be negated.
+/// An edge, or the number of a result. Either way the lowest bit negates.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Link(pub u32);
+
+impl Link {
+    /// The result of a whole sweep.
+    pub const ROOT: Self = Self::to(1);
+
+    #[inline(always)]
+    pub const fn to(number: usize) -> Self {
+        Self(PENDING | (number as u32) << 1)
+    }
+
+    #[inline(always)]
+    pub fn next_if(self, is_taken: bool) -> Self {
+        Self(self.0 + 2 * u32::from(is_taken))
+    }
+
+    /// It is 0 for an edge.
+    #[inline(always)]
+    fn number(self) -> usize {
+        self.0.saturating_sub(PENDING) as usize >> 1
+    }
+}
+
+/// The results of requests, by number.
+pub(super) struct Results {
+    edges: Array<AtomicU32>,
+    taken: AtomicUsize,
+}
+
+impl Results {
+    pub fn new(huge: bool) -> Result<Self> {
+        Ok(Self { edges: Array::zeroed(FIRST, huge)?, taken: FIRST.into() })
+    }
+
+    pub fn retire(&mut self) {
+        self.edges.release();
+    }
+
+    pub fn taken(&self) -> usize {
+        self.taken.load(Relaxed)
+    }
+
+    /// Hands out the numbers anew. No link to one may be left, nor any worker's spare ones.
+    pub fn restart(&mut self) {
+        self.taken = FIRST.into();
+    }
+
+    /// Sees to it that `workers` can number this many requests between them.
+    #[inline]
+    pub fn reserve(&mut self, count: usize, workers: usize) -> Result<()> {
+        // The end of a block may stay unused.
+        let end = self.taken() + count + count / 8 + workers * BLOCK;
+        if end >= MAX_NODES { Err(Error::OutOfIndices) } else { self.edges.reserve(end) }
+    }
+
+    /// Gives a worker at least `count` spare numbers.
+    #[inline(always)]
+    pub fn refill(&self, spare: &mut Range<usize>, count: usize) {
+        if spare.len() < count {
+            let start = self.taken.fetch_add(BLOCK, Relaxed);
+            let first = if start == spare.end { spare.start } else { start };
+            *spare = first..start + BLOCK;
+        }
+    }
+
+    #[inline(always)]
+    pub fn view(&self) -> ResultsView<'_> {
+        ResultsView(&self.edges)
+    }
+}
+
+/// The results as a slice, which a hot loop keeps in registers.
 #[derive(Clone, Copy)]
-pub(super) struct Target(pub u32);
+pub(super) struct ResultsView<'a>(&'a [AtomicU32]);
 
-impl Target {
-    /// The word that lies this many after the cell's first.
+impl ResultsView<'_> {
+    /// What is stored is how the result differs from its link, which for an edge is not at all.
     #[inline(always)]
-    pub fn new(cell: usize, word: usize) -> Self {
-        Self(((2 * cell + word) as u32) << 1)
+    pub fn set(self, link: Link, result: Edge) {
+        self.0[(link.0 ^ PENDING) as usize >> 1].store(result.bits() ^ link.0, Relaxed);
     }
-}
 
-#[inline(always)]
-pub(super) fn to_cell(cell: usize) -> u32 {
-    TO_CELL | (cell as u32) << 1
-}
-
-/// Cell 0 always holds false, which lets a link be followed without a branch.
-#[derive(Clone, Copy)]
-pub(super) struct Links<'a>(pub &'a [AtomicU32]);
-
-impl Links<'_> {
+    /// The level of the link's request must be done.
     #[inline(always)]
-    pub fn set(self, target: Target, result: Edge) {
-        self.0[target.0 as usize >> 1].store(result.bits() ^ target.0 & 1, Relaxed);
+    pub fn follow(self, link: Link) -> Edge {
+        Edge::from_bits(self.0[link.number()].load(Relaxed) ^ link.0)
     }
-
-    /// Sets each target to `base` plus twice its number. `scratch` must hold two words for each.
-    #[inline(always)]
-    pub fn set_all(self, targets: &[u32], numbers: &[u32], base: u32, scratch: &mut [u32]) {
-        let (words, values) = scratch.split_at_mut(numbers.len());
-        for ((word, value), (&target, &number)) in
-            words.iter_mut().zip(&mut *values).zip(targets.iter().zip(numbers))
-        {
-            *word = target >> 1;
-            *value = base + 2 * number + (target & 1);
-        }
-        each_pair(words, values, |word, value| self.0[word as usize].store(*value, Relaxed));
-    }
-
-    /// The result of one half of a cell. Every level below must be done.
-    pub fn follow(self, cell: usize, side: usize) -> Edge {
-        let (word, rest) = parts(self.0[2 * cell + side].load(Relaxed));
-        Edge::from_bits(self.0[word as usize].load(Relaxed) ^ rest)
-    }
-
-    /// The results of both halves of these cells, which must fit in a column.
-    #[inline(always)]
-    pub fn follow_all(
-        self,
-        cells: Range<usize>,
-        [results, words]: [&mut Column; 2],
-    ) -> &[[u32; 2]] {
-        let results = &mut results[..2 * cells.len()];
-        let words = &mut words[..2 * cells.len()];
-        for (result, link) in results.iter_mut().zip(&self.0[2 * cells.start..2 * cells.end]) {
-            *result = link.load(Relaxed);
-        }
-        for (result, word) in results.iter_mut().zip(&mut *words) {
-            (*word, *result) = parts(*result);
-        }
-        each_pair(words, results, |word, result| *result ^= self.0[word as usize].load(Relaxed));
-        results.as_chunks().0
-    }
-}
-
-/// The word that a link names, and the bits in which its result differs from that word.
-#[inline(always)]
-fn parts(link: u32) -> (u32, u32) {
-    let is_to_cell = link & TO_CELL != 0;
-    (select(is_to_cell, link & !TO_CELL & !1, 0), select(is_to_cell, link & 1, link))
 }

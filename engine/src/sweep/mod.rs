@@ -1,36 +1,45 @@
-//! The fast engine. A small operation runs depth first; one that proves large starts again and
-//! runs level by level, where every memory access is known early enough to be fetched ahead.
+//! The fast engine. An operation starts depth first. If it is not tiny it goes on level by level,
+//! where every memory access is known early enough to be fetched ahead.
 //!
 //! A sweep goes down through the levels and up again. A *request* asks for the result of some
-//! operands, and waits in the *queue* of its top *level*. Equal requests share a *cell*.
+//! operands, and the *computed table* answers it with a *link* to that result. A request that is
+//! new waits in the *queue* of its top *level*.
 //!
 //! ```text
-//!         first request                    result
-//!              │                             ▲
-//! level 0    queue ──merge──► cells ·····► nodes
-//!              ┌─────split──────┘           ▲ ▲
+//!         first request                   result
+//!              │ merge                       ▲
+//! level 0    queue ──split──► cells ·····► nodes
+//!              ┌─────merge──────┘           ▲ ▲
 //!              ▼                            │ │
-//! level 1    queue ──merge──► cells ·····► nodes
-//!              ┌─────split──────┘           ▲ ▲
+//! level 1    queue ──split──► cells ·····► nodes
+//!              ┌─────merge──────┘           ▲ ▲
 //!              ▼                            │ │
-//! level 2    queue ──merge──► cells ·····► nodes
+//! level 2    queue ──split──► cells ·····► nodes
 //!                      down                  up
 //! ```
 //!
-//! Going down, a level's queue is merged into cells, and each cell is split into two requests on
-//! lower levels. Going up, each cell reads the results of its two halves, and requests their node.
-//! A level's queue and unique table are cut into *shards* by hash. Each step is a *phase*, in which
-//! one *worker*, a thread, takes each shard.
+//! Going down, each request of a level is split into two, and a *cell* keeps their links. Going up,
+//! each cell follows its links and joins the two results. Each step is a *phase*, which *workers*,
+//! that is threads, share if the level is wide.
 
-mod cache;
+mod batch;
+mod cells;
 mod collect;
-mod columns;
+mod computed;
 mod depth_first;
 mod down;
+mod hash;
+mod join;
 mod links;
+mod maker;
+mod operation;
+mod pace;
 mod pass;
+mod quantified;
 mod queues;
-mod requests;
+mod rebuild;
+mod sample;
+mod search;
 mod settings;
 mod store;
 mod table;
@@ -42,135 +51,70 @@ pub use settings::SweepSettings;
 
 use std::time::Instant;
 
-use self::cache::Cache;
-use self::pass::{Pass, Workspace};
+use self::computed::Computed;
+use self::depth_first::Attempt;
+use self::links::Results;
+use self::operation::{Compose, Ite, Operation, Product};
+use self::pace::Pace;
+use self::pass::Workspace;
+use self::quantified::Quantified;
 use self::store::{Node, Store};
-use self::unique::{Header, Tables};
+use self::unique::Tables;
 use self::workers::Workers;
-use crate::algorithms::{self, solve};
-use crate::kernel::{Context, Flow, Halt, Kernel, Level};
+use crate::algorithms::Replacements;
+use crate::kernel::{Context, Flow, Halt, Kernel, Level, TERMINAL};
 use crate::key::Key;
-use crate::rules::{And, Ite, Product, Rules, Xor};
-use crate::{Edge, memory};
-
-/// The depth-first sub-operations that an operation gets, unless those before it were large.
-const PATIENCE: u64 = 1 << 11;
-/// The disjunctions within a relational product share much through the computed table.
-const NESTED_PATIENCE: u64 = 1 << 13;
-/// A relational product gains more from depth first: it skips halves, and shares its disjunctions.
-const PRODUCT_PATIENCE: u64 = 1 << 22;
-
-/// Garbage may be as much as the live nodes up to this many, and a falling share of them beyond.
-const GENEROUS_NODES: f64 = 250_000.0;
+use crate::rules::{And, Xor};
+use crate::{Edge, Error};
 
 pub(crate) struct Sweep {
     settings: SweepSettings,
     context: Context,
     store: Store,
-    /// One for each shard.
-    tables: Vec<Tables>,
-    /// The node that the depth-first path made last, and those that it has yet to enter.
-    newest: usize,
-    backlog: Vec<(Level, Node, u32)>,
-    cache: Cache,
+    tables: Tables,
+    computed: Computed,
+    results: Results,
     workers: Workers,
-    /// Made for the first sweep.
-    space: Option<Workspace>,
-    /// The count of sub-operations at which the current depth-first attempt is given up.
-    deadline: u64,
-    /// A fading memory of how large sweeps have been.
-    recent_size: u64,
-    /// The nodes that the last collection left, and how many there may be before the next.
-    survivors: usize,
-    survivors_by_level: Vec<u32>,
-    limit: usize,
-    made_before_collection: u64,
+    space: Workspace,
+    attempt: Attempt,
+    pace: Pace,
+    /// The set that was quantified last, as the next is often the same.
+    quantified: Quantified,
+    /// Whether a collection failed half way, so that the next operation must begin with another.
+    is_torn: bool,
 }
 
 impl Sweep {
     pub fn new(settings: SweepSettings, levels: u32, context: Context) -> Flow<Self> {
-        let workers = Workers::new(&settings);
         Ok(Self {
             store: Store::new(levels, &settings)?,
-            tables: (0..workers.shards)
-                .map(|_| Tables::new(levels, &settings, &context.stop))
-                .collect::<Result<_, _>>()?,
-            cache: Cache::new(&settings, &context.stop)?,
-            newest: usize::MAX,
-            backlog: Vec::new(),
-            space: None,
-            deadline: u64::MAX,
-            recent_size: 0,
-            survivors: 1,
-            survivors_by_level: memory::zeroed(levels as usize)?,
-            limit: settings.initial_nodes as usize,
-            made_before_collection: context.counters.nodes_made,
+            tables: Tables::new(levels, &settings, &context.stop)?,
+            computed: Computed::new(&settings)?,
+            results: Results::new(settings.huge_pages)?,
+            workers: Workers::new(levels, &settings, &context.stop)?,
+            space: Workspace::new(settings.huge_pages)?,
+            attempt: Attempt::default(),
+            pace: Pace::new(&settings, &context.counters),
+            quantified: Quantified::default(),
+            is_torn: false,
             settings,
-            workers,
             context,
         })
     }
 
-    fn limit_for(&self, alive: usize) -> usize {
-        // The larger the diagram, the more memory matters, and the less garbage it may gather.
-        let automatic = 1.0 + (GENEROUS_NODES / alive as f64).sqrt().sqrt().min(1.0);
-        let growth = self.settings.gc_growth.unwrap_or(automatic);
-        ((alive as f64 * growth) as usize).max(alive + 1).max(self.settings.initial_nodes as usize)
-    }
-
-    /// `None` if the attempt needs more than `patience` sub-operations.
+    /// What a depth-first attempt has finished stays in the computed table, so little is lost.
     #[inline(always)]
-    fn attempt(
+    fn compute<const N: usize, O: Operation<N>>(
         &mut self,
-        patience: u64,
-        work: impl FnOnce(&mut Self) -> Flow<Edge>,
-    ) -> Flow<Option<Edge>> {
-        let patience = self.settings.switch.unwrap_or(patience);
-        let deadline = self.context.counters.sub_operations.saturating_add(patience);
-        let outer = std::mem::replace(&mut self.deadline, deadline);
-        let result = work(self);
-        self.deadline = outer;
-        if result == Err(Halt::Large) { Ok(None) } else { result.map(Some) }
-    }
-
-    fn compute<const N: usize>(&mut self, rules: impl Rules<N>, operands: [Edge; N]) -> Flow<Edge> {
-        // Among large operations, an attempt would mostly be thrown away.
-        let patience = if self.deadline == u64::MAX { PATIENCE } else { NESTED_PATIENCE };
-        let patience = if self.recent_size > patience { patience / 64 } else { patience };
-        if let Some(result) = self.attempt(patience, |engine| solve(engine, rules, operands))? {
-            return Ok(result);
-        }
-        let problem = rules.reduce(operands);
-        let result = self.sweep(rules, problem.operands, &[])?;
-        self.cache.put(rules.key(problem.operands), result);
-        Ok(problem.finish(result))
-    }
-
-    #[inline(never)]
-    fn sweep<const N: usize>(
-        &mut self,
-        rules: impl Rules<N>,
+        operation: O,
         operands: [Edge; N],
-        quantified: &[Level],
     ) -> Flow<Edge> {
-        self.leave_depth_first();
-        let Self { settings, workers, context, store, tables, .. } = self;
-        let space = match &mut self.space {
-            Some(space) => space,
-            none => none.insert(Workspace::new(
-                self.survivors_by_level.len(),
-                workers.shards,
-                settings,
-            )?),
-        };
-        let before = context.counters.sub_operations;
-        let mut pass = Pass { settings, workers, context, store, tables, space };
-        let result = pass.run(rules, operands, quantified);
-        workers.rest();
-        self.context.counters.sweeps += 1;
-        self.recent_size =
-            (3 * self.recent_size + self.context.counters.sub_operations - before) / 4;
-        result
+        let now = self.context.counters.sub_operations;
+        self.attempt.begin(now, self.settings.switch, operation.depth_of_shortcuts(operands));
+        match self.recurse(operation, operands) {
+            Err(Halt::Large) => self.sweep(operation, operands),
+            result => result,
+        }
     }
 }
 
@@ -188,19 +132,16 @@ impl Kernel for Sweep {
     }
 
     fn nodes(&self) -> usize {
-        self.survivors + (self.context.counters.nodes_made - self.made_before_collection) as usize
+        self.pace.nodes(&self.context.counters)
     }
 
     fn index_bound(&self) -> usize {
-        self.store.pages << self.store.shift
+        self.store.len()
     }
 
     fn grow_to(&mut self, levels: u32) {
-        for tables in &mut self.tables {
-            tables.headers.resize(levels as usize, Header::default());
-        }
-        self.survivors_by_level.resize(levels as usize, 0);
-        self.space = None;
+        self.tables.grow_to(levels);
+        self.workers.grow_to(levels);
     }
 
     #[inline(always)]
@@ -228,98 +169,102 @@ impl Kernel for Sweep {
     }
 
     fn ite(&mut self, f: Edge, g: Edge, h: Edge) -> Flow<Edge> {
-        let problem = Ite::<true, true>.reduce([f, g, h]);
-        let result = match problem.operands {
-            _ if problem.done => return Ok(problem.value),
+        let request = Ite.request([f, g, h], TERMINAL);
+        let result = match Ite::operands(request.key) {
+            _ if request.done => return Ok(request.value),
             [f, g, Edge::FALSE] => self.compute(And, [f, g]),
             [f, g, h] if g == !h => self.compute(Xor, [f, h]),
-            triple => self.compute(Ite::<true, true>, triple),
+            triple => self.compute(Ite, triple),
         };
-        Ok(problem.finish(result?))
+        Ok(result?.negate_if(request.value.is_negated()))
     }
 
     fn not(&mut self, f: Edge) -> Flow<Edge> {
         Ok(!f)
     }
 
+    fn is_set(&mut self, set: Edge) -> bool {
+        self.quantified.read(set, self.store.view())
+    }
+
     fn rel_prod(&mut self, set: Edge, f: Edge, g: Edge) -> Flow<Edge> {
-        match self.attempt(PRODUCT_PATIENCE, |engine| algorithms::rel_prod(engine, set, f, g))? {
-            Some(result) => Ok(result),
-            None => {
-                let quantified = algorithms::support(self, set, &self.context.stop)?;
-                self.sweep(Product, [f, g], &quantified)
-            }
+        if !self.is_set(set) {
+            return Err(Error::NotAVariableSet.into());
         }
+        let before = self.context.counters.sub_operations;
+        let quantified = std::mem::take(&mut self.quantified);
+        let result = self.compute(Product(&quantified), [f, g]);
+        self.quantified = quantified;
+        self.pace.note_product(self.context.counters.sub_operations - before);
+        result
+    }
+
+    fn compose(&mut self, f: Edge, replacements: &Replacements) -> Flow<Edge> {
+        self.compute(Compose(replacements), [f])
     }
 
     #[inline(always)]
     fn cache_slot(&self, key: Key) -> usize {
-        self.cache.slot(key)
+        self.computed.slot(key)
     }
 
     #[inline(always)]
     fn look_up(&mut self, slot: usize, key: Key) -> Option<Edge> {
-        let result = self.cache.get(slot, key);
         self.context.counters.cache_lookups += 1;
-        self.context.counters.cache_hits += u64::from(result.is_some());
-        result
+        let link = self.computed.get(slot, key)?;
+        self.context.counters.cache_hits += 1;
+        Some(self.results.view().follow(link))
     }
 
     #[inline(always)]
     fn remember(&mut self, key: Key, result: Edge) {
-        self.cache.put(key, result);
+        self.computed.put(self.computed.slot(key), key, result);
     }
 
     #[inline(always)]
     fn step(&mut self) -> Flow<()> {
-        if self.context.counters.sub_operations >= self.deadline {
-            return Err(Halt::Large);
-        }
         if self.context.counters.sub_operations.is_multiple_of(1024) {
-            self.cache.adapt(self.nodes())?;
+            self.computed.adapt(0)?;
         }
         self.context.step()
     }
 
     fn begin(&mut self) -> Flow<()> {
-        if self.nodes() >= self.limit { self.collect() } else { Ok(()) }
+        let is_due = self.nodes() >= self.pace.limit(self.computed.slots());
+        if is_due || self.is_torn { self.collect() } else { Ok(()) }
     }
 
     fn end(&mut self) {
         let nodes = self.nodes() as u64;
         let counters = &mut self.context.counters;
-        let slots = self.tables.iter().map(Tables::slots).sum::<usize>() as u64;
         counters.peak_nodes = counters.peak_nodes.max(nodes);
-        counters.unique_slots = counters.unique_slots.max(slots);
-        counters.cache_slots = self.cache.entries().len() as u64;
+        counters.unique_slots = counters.unique_slots.max(self.tables.slots() as u64);
+        counters.cache_slots = self.computed.slots() as u64;
     }
 
     fn collect(&mut self) -> Flow<()> {
         let clock = Instant::now();
-        self.leave_depth_first();
         let compacted = self.compact();
-        self.workers.rest();
+        self.is_torn = compacted.is_err();
         self.context.collection_time += clock.elapsed();
-        if compacted.is_err() {
-            // The tables are torn, so the next operation must begin with a collection.
-            self.limit = 0;
-        }
         Ok(compacted?)
     }
 
     fn mend(&mut self) -> Flow<()> {
-        if self.limit == 0 { self.collect() } else { Ok(()) }
+        if self.is_torn { self.collect() } else { Ok(()) }
     }
 
     fn retire(&mut self) {
-        self.tables = Vec::new();
-        self.space = None;
+        self.store.retire();
+        self.tables.retire();
+        self.computed.retire();
+        self.results.retire();
+        self.space.cells.release();
+        self.workers.forget_queues();
     }
 
     fn check_tables(&mut self) -> Result<(), String> {
-        let headers = self.tables.iter().flat_map(|tables| &tables.headers);
-        let entered: usize = headers.map(|header| header.nodes as usize).sum();
-        if entered + 1 == self.nodes() {
+        if 1 + self.store.count_first_parents() + self.tables.nodes() == self.nodes() {
             Ok(())
         } else {
             Err("the tables miscount their nodes".into())

@@ -1,249 +1,165 @@
-//! One operation done level by level: down through its sub-problems, and up through its nodes.
+//! One operation done level by level: down through its requests, and up through its nodes.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::ops::Range;
-use std::sync::atomic::AtomicU32;
 
-use super::SweepSettings;
-use super::down::{Distinct, Merge, Requester, Split, Start};
-use super::links::{Links, Target, to_cell};
-use super::requests::{Answers, BATCH, Requests};
-use super::store::Store;
-use super::table::Searches;
-use super::unique::Tables;
-use super::up::{LinkNodes, MakeNodes, RequestNodes};
-use super::workers::Workers;
-use crate::kernel::{Context, Flow, Level};
-use crate::key::MAX_NODES;
-use crate::machine::Array;
-use crate::rules::{And, Rules};
-use crate::{Edge, Error, Result};
+use super::Sweep;
+use super::batch::{BATCH, nth};
+use super::cells::Cell;
+use super::down::Down;
+use super::links::Link;
+use super::operation::Operation;
+use super::queues::Chunk;
+use crate::kernel::{Flow, Level};
+use crate::machine::{Array, Quad};
+use crate::{Edge, Result};
 
-/// The memory of a sweep, which is kept for the next. Each list has an entry for each shard.
+/// The memory of a sweep, which is kept for the next.
 pub(super) struct Workspace {
-    links: Array<AtomicU32>,
-    all_requests: Vec<Requests>,
-    all_answers: Vec<Answers>,
-    all_distinct: Vec<Distinct>,
-    searches: Vec<Searches>,
+    /// A stack: each level's cells follow those of the one above, and a nested sweep's follow all.
+    pub cells: Array<Cell>,
+    levels: Vec<(Level, Range<usize>)>,
+    tasks: Vec<Task>,
 }
 
 impl Workspace {
-    pub fn new(levels: usize, shards: usize, settings: &SweepSettings) -> Result<Self> {
-        let huge = settings.huge_pages;
-        let mut space = Self {
-            links: Array::zeroed(4, huge)?,
-            all_requests: Vec::new(),
-            all_answers: Vec::new(),
-            all_distinct: Vec::new(),
-            searches: Vec::new(),
-        };
-        for _ in 0..shards {
-            space.all_requests.push(Requests::new(levels, shards, huge)?);
-            space.all_answers.push(Answers::new(huge)?);
-            space.all_distinct.push(Distinct::new(huge)?);
-            space.searches.push(Searches::new(settings.prefetch));
-        }
-        Ok(space)
-    }
-
-    /// Gives each shard its requests on this level, and counts them.
-    fn dequeue(&mut self, level: Level) -> Result<usize> {
-        let first = level as usize * self.all_answers.len();
-        for (answers, queue) in self.all_answers.iter_mut().zip(first..) {
-            answers.dequeue(queue, &mut self.all_requests)?;
-        }
-        Ok(self.all_answers.iter().map(|answers| answers.len).sum())
+    pub fn new(huge: bool) -> Result<Self> {
+        Ok(Self { cells: Array::zeroed(1, huge)?, levels: Vec::new(), tasks: Vec::new() })
     }
 }
 
-/// A level that a sweep met, and each shard's cells on it.
-struct LevelCells {
-    level: Level,
-    cells: Vec<Range<usize>>,
+/// A chunk of the current level's queue, the worker whose it is, and its first cell.
+struct Task {
+    chunk: Chunk,
+    owner: usize,
+    first_cell: usize,
 }
 
-pub(super) struct Pass<'a> {
-    pub settings: &'a SweepSettings,
-    pub workers: &'a Workers,
-    pub context: &'a mut Context,
-    pub store: &'a mut Store,
-    pub tables: &'a mut [Tables],
-    pub space: &'a mut Workspace,
-}
-
-impl Pass<'_> {
-    /// `quantified` lists levels, top first, whose halves are joined by OR instead of a node.
-    pub fn run<const N: usize>(
+impl Sweep {
+    #[inline(never)]
+    pub(super) fn sweep<const N: usize>(
         &mut self,
-        rules: impl Rules<N>,
+        operation: impl Operation<N>,
         operands: [Edge; N],
-        quantified: &[Level],
     ) -> Flow<Edge> {
-        let root = std::iter::once(1);
-        self.solve_cells(rules, root, 2, quantified, |_, _| (operands, false))?;
-        Ok(Links(&self.space.links).follow(1, 0))
+        if self.computed.is_worth_settling(self.results.taken()) {
+            self.computed.settle(self.results.view(), &self.context.stop)?;
+            self.restart_numbers();
+        }
+        self.workers.prepare_queues()?;
+        self.space.cells[0].set([Link(0); 2], Link::ROOT);
+        let solved = self.solve_cells(operation, 0..1, false, |_| operands);
+        self.workers.report(&mut self.context.counters);
+        self.context.counters.sweeps += 1;
+        if let Err(halt) = solved {
+            // Some links now lead to results that will never come.
+            self.computed.clear();
+            self.workers.forget_queues();
+            self.space.levels.clear();
+            self.space.tasks.clear();
+            return Err(halt);
+        }
+        Ok(self.results.view().follow(Link::ROOT))
     }
 
-    /// Puts in each of these cells the result for its operands, negated if `problem` says so.
-    /// Cells from `free` on are scratch.
-    fn solve_cells<const N: usize>(
+    /// No link to a number may be left.
+    pub(super) fn restart_numbers(&mut self) {
+        self.results.restart();
+        self.workers.all.iter_mut().for_each(|worker| worker.numbers = 0..0);
+    }
+
+    /// Gives each root, which are the last cells in use, the result for the operands that `problem`
+    /// makes of its halves. All of them share one sweep.
+    pub(super) fn solve_cells<const N: usize>(
         &mut self,
-        rules: impl Rules<N>,
-        cells: impl Iterator<Item = usize> + Clone,
-        mut free: usize,
-        quantified: &[Level],
-        problem: impl Fn(Links, usize) -> ([Edge; N], bool),
+        operation: impl Operation<N>,
+        roots: Range<usize>,
+        negate: bool,
+        problem: impl Fn([Edge; 2]) -> [Edge; N] + Sync,
     ) -> Flow<()> {
-        let last_quantified = quantified.last().copied().unwrap_or(0);
-        self.queue_first_requests(rules, cells.clone(), last_quantified, problem)?;
-
-        let mut waiting = BinaryHeap::new();
-        let mut levels = Vec::<LevelCells>::new();
-        loop {
-            for requests in &mut self.space.all_requests {
-                for queue in requests.queues.started() {
-                    waiting.push(Reverse((queue / self.workers.shards) as Level));
-                }
-            }
-            let Some(Reverse(level)) = waiting.pop() else { break };
-            if levels.last().is_none_or(|last| last.level != level) {
-                let cells = self.descend(rules, level, free, last_quantified)?;
-                free = cells.last().map_or(free, |cells| cells.end);
-                levels.push(LevelCells { level, cells });
-            }
+        self.request_roots(operation, roots.clone(), problem)?;
+        let outer_levels = self.space.levels.len();
+        let mut free = roots.end;
+        while let Some(level) = self.workers.first_waiting() {
+            let end = self.descend(operation, level, free)?;
+            self.space.levels.push((level, free..end));
+            free = end;
         }
-        while let Some(LevelCells { level, cells }) = levels.pop() {
-            if quantified.binary_search(&level).is_ok() {
-                self.join_by_or(&cells, free)?;
-            } else {
-                self.make_nodes(level, cells)?;
-            }
+        while self.space.levels.len() > outer_levels
+            && let Some((level, cells)) = self.space.levels.pop()
+        {
+            self.ascend(operation.join(level), level, cells)?;
         }
-        let links = Links(&self.space.links);
-        cells.for_each(|cell| links.set(Target::new(cell, 0), links.follow(cell, 0)));
+        let results = self.results.view();
+        for cell in &self.space.cells[roots] {
+            results.set(cell.own(), cell.halves(results)[0].negate_if(negate));
+        }
         Ok(())
     }
 
-    fn queue_first_requests<const N: usize>(
+    /// Makes room for the requests of this many cells, and says whether the workers share them.
+    #[inline]
+    fn prepare_requests(&mut self, width: usize) -> Result<bool> {
+        self.computed.adapt(width)?;
+        self.results.reserve(2 * width, self.workers.all.len())?;
+        Ok(self.workers.share(width) && Quad::can_be_shared(self.workers.vectors))
+    }
+
+    /// Makes both halves of each root link to its problem.
+    fn request_roots<const N: usize>(
         &mut self,
-        rules: impl Rules<N>,
-        cells: impl Iterator<Item = usize>,
-        last_quantified: Level,
-        problem: impl Fn(Links, usize) -> ([Edge; N], bool),
+        operation: impl Operation<N>,
+        roots: Range<usize>,
+        problem: impl Fn([Edge; 2]) -> [Edge; N] + Sync,
     ) -> Result<()> {
-        for requests in &mut self.space.all_requests {
-            requests.queues.restart()?;
-        }
-        let links = Links(&self.space.links);
-        let shards = self.workers.shards as u32;
-        let requester =
-            Requester { rules, view: self.store.view(), links, shards, last_quantified };
-        let requests = &mut self.space.all_requests[0];
-        let mut cells = cells.peekable();
-        while cells.peek().is_some() {
-            self.context.stop.check()?;
-            let mut len = 0;
-            for cell in cells.by_ref().take(BATCH) {
-                let (operands, negate) = problem(links, cell);
-                for (column, f) in requests.batch.operands.iter_mut().zip(operands) {
-                    column[len] = f.bits();
+        let is_shared = self.prepare_requests(roots.len())?;
+        let Self { store, computed, results, workers, space, .. } = self;
+        let vectors = workers.vectors;
+        let down = Down { operation, view: store.view(), computed, results, vectors };
+        let roots = &space.cells[roots];
+        workers.run(is_shared, roots.len().div_ceil(BATCH), |worker, task| {
+            let cells = nth(roots, task);
+            for (i, cell) in cells.iter().enumerate() {
+                let operands = problem(cell.halves(down.results.view()));
+                for (column, f) in worker.requests.operands.iter_mut().zip(operands) {
+                    column[i] = f.bits();
                 }
-                requests.batch.targets[len] = Target::new(cell, 0).0 | u32::from(negate);
-                len += 1;
             }
-            self.workers.run(
-                0,
-                std::iter::once((&mut *requests, len)),
-                Start::<N, _>(requester),
-            )?;
-        }
-        Ok(())
+            down.request(worker, cells.len())?;
+            for (i, cell) in cells.iter().enumerate() {
+                cell.set([worker.requests.link(i); 2], cell.own());
+            }
+            Ok(())
+        })
     }
 
-    /// Merges and splits a level's requests, and returns each shard's cells.
+    /// Splits a level's requests into the cells from `free` on, and returns where those end.
     fn descend<const N: usize>(
         &mut self,
-        rules: impl Rules<N>,
+        operation: impl Operation<N>,
         level: Level,
         free: usize,
-        last_quantified: Level,
-    ) -> Flow<Vec<Range<usize>>> {
-        let requests = self.space.dequeue(level)?;
-        let stop = &self.context.stop;
-        let Workspace { links, all_requests, all_answers, all_distinct, .. } = &mut *self.space;
-        let merge = Merge::<N> { all_requests, prefetch: self.settings.prefetch, stop };
-        self.workers.run(requests, all_answers.iter_mut().zip(&mut *all_distinct), merge)?;
-
+    ) -> Result<usize> {
         let mut end = free;
-        for (distinct, answers) in all_distinct.iter_mut().zip(&mut *all_answers) {
-            distinct.cells = end..end + distinct.cells.len();
-            answers.base = to_cell(end);
-            end = distinct.cells.end;
+        for (owner, worker) in self.workers.all.iter_mut().enumerate() {
+            worker.queues.drain(level, |chunk| {
+                let first_cell = end;
+                end += chunk.len();
+                self.space.tasks.push(Task { chunk, owner, first_cell });
+            });
         }
-        if end >= MAX_NODES {
-            return Err(Error::OutOfIndices.into());
+        self.space.cells.reserve(end)?;
+        let is_shared = self.prepare_requests(end - free)?;
+        let Self { store, computed, results, workers, space, .. } = self;
+        let vectors = workers.vectors;
+        let down = Down { operation, view: store.view(), computed, results, vectors };
+        workers.run(is_shared, space.tasks.len(), |worker, task| {
+            let Task { chunk, first_cell, .. } = &space.tasks[task];
+            down.split(worker, level, chunk, &space.cells[*first_cell..])
+        })?;
+        while let Some(Task { chunk, owner, .. }) = space.tasks.pop() {
+            workers.all[owner].queues.recycle(chunk);
         }
-        links.reserve(2 * end)?;
-        let cells = end - free;
-        let links = Links(links);
-        let shards = self.workers.shards as u32;
-        let requester =
-            Requester { rules, view: self.store.view(), links, shards, last_quantified };
-        let split = Split::<N, _> { all_answers, all_distinct, requester, stop };
-        self.workers.run(cells, all_requests.iter_mut(), split)?;
-
-        let counters = &mut self.context.counters;
-        counters.sub_operations += cells as u64;
-        counters.cache_lookups += requests as u64;
-        counters.cache_hits += (requests - cells) as u64;
-        self.context.poll()?;
-        Ok(all_distinct.iter().map(|distinct| distinct.cells.clone()).collect())
-    }
-
-    /// All the disjunctions of a quantified level make one sweep of their own.
-    fn join_by_or(&mut self, cells: &[Range<usize>], free: usize) -> Flow<()> {
-        fn neither(links: Links, cell: usize) -> ([Edge; 2], bool) {
-            ([!links.follow(cell, 0), !links.follow(cell, 1)], true)
-        }
-        self.solve_cells(And, cells.iter().cloned().flatten(), free, &[], neither)
-    }
-
-    fn make_nodes(&mut self, level: Level, mut cells: Vec<Range<usize>>) -> Flow<()> {
-        // A slice's requests should stay in the cache, yet workers should seldom have to meet.
-        let slice = if self.workers.shards == 1 { 4096 } else { 16384 };
-        let mut slices = cells.clone();
-        while cells.iter().any(|rest| !rest.is_empty()) {
-            for (rest, next) in cells.iter_mut().zip(&mut slices) {
-                *next = rest.start..rest.end.min(rest.start + slice);
-                rest.start = next.end;
-            }
-            let work = slices.iter().map(Range::len).sum();
-            let request = RequestNodes { links: Links(&self.space.links), cells: &slices };
-            self.workers.run(work, self.space.all_requests.iter_mut(), request)?;
-            // Every queue is empty on the way up, so the requests for nodes borrow those of level 0.
-            self.space.dequeue(0)?;
-            self.store.reserve(work, self.workers.shards)?;
-            let Workspace { links, all_requests, all_answers, searches, .. } = &mut *self.space;
-            let make = MakeNodes { all_requests, store: self.store, level };
-            let made = self.workers.run(
-                work,
-                all_answers.iter_mut().zip(searches).zip(&mut *self.tables),
-                make,
-            );
-            for tables in self.tables.iter_mut() {
-                let counted = std::mem::take(&mut tables.counters);
-                self.context.counters = self.context.counters.and(counted);
-            }
-            made?;
-            self.workers.run(
-                work,
-                all_requests.iter_mut(),
-                LinkNodes { all_answers, links: Links(links) },
-            )?;
-            self.context.poll()?;
-        }
-        Ok(())
+        self.context.counters.sub_operations += (end - free) as u64;
+        Ok(end)
     }
 }

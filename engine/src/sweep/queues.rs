@@ -1,103 +1,118 @@
-//! The requests that one shard has made, by level and by the shard that will answer them.
+//! The requests that one worker has found, which wait for their levels' turn.
 //!
-//! Queues are chains of chunks from one pool, so they hold only the requests that still wait.
+//! Queues are made of small chunks, so that they hold memory only for what still waits.
 
-use std::ops::Range;
+use super::batch::{BATCH, GROUP};
+use super::computed::Entry;
+use crate::kernel::Level;
+use crate::{Result, memory};
 
-use crate::Result;
-use crate::machine::Array;
+/// Requests per chunk. Their halves fill a batch.
+pub(super) const CHUNK: usize = BATCH / 2;
 
-/// Requests per chunk.
-pub(super) const CHUNK: usize = 512;
+pub(super) type Chunk = Vec<Entry>;
 
+#[derive(Default)]
 pub(super) struct Queues {
-    /// A chunk has a column for each of its requests' N operands, and one for their targets.
-    columns: Array<[u32; CHUNK]>,
-    /// Each queue's next position, or 0 if it is empty. Queue `level × shards + shard` is a shard's.
-    cursors: Array<u32>,
-    /// For each chunk, the one before it in its queue, or 0. Chunk 0 is never used.
-    previous: Vec<u32>,
-    free: Vec<u32>,
-    /// The queues that have had their first request since the sweep last looked.
-    started: Vec<usize>,
+    /// Each level's newest chunk. It has no room at all if the queue is empty.
+    tails: Vec<Chunk>,
+    full: Vec<Vec<Chunk>>,
+    spare: Vec<Chunk>,
+    /// A bit for each level whose queue is not empty, and their count.
+    waiting: Vec<u64>,
+    waiting_levels: usize,
+    /// No level above this one is waiting.
+    top: usize,
 }
 
 impl Queues {
-    pub fn new(queues: usize, huge: bool) -> Result<Self> {
-        let columns = Array::zeroed(0, huge)?;
-        let cursors = Array::zeroed(queues, false)?;
-        Ok(Self { columns, cursors, previous: vec![0], free: Vec::new(), started: Vec::new() })
-    }
-
-    /// Forgets the chunks of the last sweep, which may have been stopped half way.
-    pub fn restart(&mut self) -> Result<()> {
-        if self.free.len() + 1 < self.previous.len() {
-            self.cursors = Array::zeroed(self.cursors.len(), false)?;
-        }
-        self.previous.truncate(1);
-        self.free.clear();
-        self.started.clear();
+    pub fn grow_to(&mut self, levels: usize) -> Result<()> {
+        let more = levels.saturating_sub(self.tails.len());
+        memory::reserve(&mut self.tails, more)?;
+        memory::reserve(&mut self.full, more)?;
+        self.tails.resize(levels, Vec::new());
+        self.full.resize(levels, Vec::new());
+        self.waiting.resize(levels.div_ceil(64), 0);
         Ok(())
     }
 
-    /// Makes room for this many requests, even if each of them starts a chunk.
     #[inline(always)]
-    pub fn reserve<const N: usize>(&mut self, requests: usize) -> Result<()> {
-        self.columns.reserve((self.previous.len() + requests) * (N + 1))
+    pub fn push(&mut self, level: Level, entry: &Entry) -> Result<()> {
+        self.tail(level, 1)?.push(*entry);
+        Ok(())
     }
 
-    /// Lengthens a queue by up to `wanted` requests, as far as one chunk goes.
-    /// Returns the chunk's columns, and the places in them.
+    /// Queues the entries whose bits are set, of which there must be some.
     #[inline(always)]
-    pub fn claim<const N: usize>(
+    pub fn push_all(
         &mut self,
-        queue: usize,
-        wanted: usize,
-    ) -> (&mut [[u32; CHUNK]], Range<usize>) {
-        let mut position = self.cursors[queue] as usize;
-        if position.is_multiple_of(CHUNK) {
-            position = self.add_chunk(queue, position);
-        }
-        let chunk = position / CHUNK;
-        let start = position % CHUNK;
-        let count = wanted.min(CHUNK - start);
-        self.cursors[queue] = (position + count) as u32;
-        (&mut self.columns[chunk * (N + 1)..][..=N], start..start + count)
+        level: Level,
+        entries: &[Entry; GROUP],
+        mut bits: u64,
+    ) -> Result<()> {
+        let count = bits.count_ones() as usize;
+        self.tail(level, count)?.extend((0..count).map(|_| {
+            let entry = entries[bits.trailing_zeros() as usize % GROUP];
+            bits &= bits.wrapping_sub(1);
+            entry
+        }));
+        Ok(())
     }
 
-    /// The start of a new chunk for a queue whose cursor is at `end`.
-    #[cold]
-    fn add_chunk(&mut self, queue: usize, end: usize) -> usize {
-        let chunk = self.free.pop().unwrap_or_else(|| {
-            self.previous.push(0);
-            self.previous.len() as u32 - 1
-        });
-        self.previous[chunk as usize] = (end.saturating_sub(1) / CHUNK) as u32;
-        if end == 0 {
-            self.started.push(queue);
-        }
-        chunk as usize * CHUNK
-    }
-
-    /// A chunk's operands, and then its targets.
+    /// The chunk of a level that has room for `more`.
     #[inline(always)]
-    pub fn columns<const N: usize>(&self, chunk: usize) -> &[[u32; CHUNK]] {
-        &self.columns[chunk * (N + 1)..][..=N]
-    }
-
-    pub fn started(&mut self) -> impl Iterator<Item = usize> {
-        self.started.drain(..)
-    }
-
-    /// Empties a queue, and passes on its chunks with their lengths, last first.
-    /// They stay intact until the next claim.
-    pub fn drain(&mut self, queue: usize, mut take: impl FnMut(usize, usize)) {
-        let mut end = std::mem::take(&mut self.cursors[queue]) as usize;
-        while end > CHUNK {
-            let chunk = (end - 1) / CHUNK;
-            take(chunk, end - chunk * CHUNK);
-            self.free.push(chunk as u32);
-            end = (self.previous[chunk] as usize + 1) * CHUNK;
+    fn tail(&mut self, level: Level, more: usize) -> Result<&mut Chunk> {
+        let tail = &self.tails[level as usize];
+        if tail.len() + more > tail.capacity().min(CHUNK) {
+            self.start_chunk(level as usize)?;
         }
+        Ok(&mut self.tails[level as usize])
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn start_chunk(&mut self, level: usize) -> Result<()> {
+        let mut chunk = self.spare.pop().unwrap_or_default();
+        memory::reserve(&mut chunk, CHUNK)?;
+        let last = std::mem::replace(&mut self.tails[level], chunk);
+        if !last.is_empty() {
+            return memory::push(&mut self.full[level], last);
+        }
+        self.top = if self.waiting_levels == 0 { level } else { self.top.min(level) };
+        self.waiting[level / 64] |= 1 << (level % 64);
+        self.waiting_levels += 1;
+        Ok(())
+    }
+
+    /// The highest level that is waiting.
+    #[inline]
+    pub fn first(&mut self) -> Option<Level> {
+        if self.waiting_levels == 0 {
+            return None;
+        }
+        let word = (self.top / 64..self.waiting.len()).find(|&word| self.waiting[word] != 0)?;
+        self.top = 64 * word + self.waiting[word].trailing_zeros() as usize;
+        Some(self.top as Level)
+    }
+
+    /// Empties a level's queue, oldest chunk first.
+    #[inline]
+    pub fn drain(&mut self, level: Level, mut take: impl FnMut(Chunk)) {
+        let level = level as usize;
+        if self.waiting_levels == 0 || self.tails[level].is_empty() {
+            return;
+        }
+        self.waiting[level / 64] &= !(1 << (level % 64));
+        self.waiting_levels -= 1;
+        if !self.full[level].is_empty() {
+            self.full[level].drain(..).for_each(&mut take);
+        }
+        take(std::mem::take(&mut self.tails[level]));
+    }
+
+    #[inline]
+    pub fn recycle(&mut self, mut chunk: Chunk) {
+        chunk.clear();
+        self.spare.push(chunk);
     }
 }

@@ -4,7 +4,7 @@
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SweepSettings {
-    /// How many threads share a large sweep.
+    /// How many threads share a wide level. No more run than there are cores.
     pub threads: u32,
     /// Whether memory is fetched ahead of its use.
     pub prefetch: bool,
@@ -12,10 +12,10 @@ pub struct SweepSettings {
     pub huge_pages: bool,
     /// Whether AVX2 or AVX-512 are used where the processor has them.
     pub simd: bool,
-    /// The depth-first sub-operations after which an operation starts again level by level.
-    /// By default this adapts to the operations before.
+    /// The depth-first sub-operations after which an operation goes on level by level.
+    /// By default that is a few dozen, and more for a relational product that skips much.
     pub switch: Option<u64>,
-    /// A fixed size for the computed table. By default it grows.
+    /// A size for the computed table, which only a wider level can raise. By default it grows.
     pub cache_size: Option<u32>,
     /// The factor by which the nodes grow between two collections.
     pub gc_growth: Option<f64>,
@@ -35,8 +35,8 @@ impl Default for SweepSettings {
             switch: None,
             cache_size: None,
             gc_growth: None,
-            initial_nodes: 1 << 20,
-            grain: 1024,
+            initial_nodes: 1 << 17,
+            grain: 512,
         }
     }
 }

@@ -1,20 +1,27 @@
 //! Nodes of eight bytes, in pages that each belong to one level.
 //!
-//! Workers write different nodes and meet only between phases, so relaxed atomics suffice, and
-//! those compile to plain loads and stores.
+//! Each node also records its *first parent*: the first node that was made with it as the younger
+//! child. That finds most nodes close to where the work is, and the levels' tables hold the rest.
+//!
+//! Workers write different nodes, so relaxed atomics suffice, and those compile to plain moves.
 
-use std::sync::Mutex;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU32, AtomicU64};
+use std::hint::select_unpredictable as select;
+use std::ops::Range;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicU8, AtomicU32, AtomicU64};
+use std::sync::{Mutex, PoisonError};
+
+use bytemuck::Zeroable;
 
 use super::SweepSettings;
+use super::hash::Hash;
 use crate::kernel::{Level, TERMINAL};
 use crate::key::MAX_NODES;
-use crate::machine::{Array, prefetch};
-use crate::{Edge, Error, Result};
+use crate::machine::{Array, as_shared_bytes, prefetch};
+use crate::{Edge, Error, Result, Stop, memory};
 
 /// A node's two edges. The low one never negates.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Zeroable)]
 pub(super) struct Node(u64);
 
 impl Node {
@@ -38,49 +45,23 @@ impl Node {
         self.words().map(Edge::from_bits)
     }
 
+    /// The higher index is mostly the later one. All that matters is that the choice is fixed.
+    #[inline(always)]
+    pub fn younger_child(self) -> Edge {
+        let [low, high] = self.words();
+        Edge::from_bits(low.max(high))
+    }
+
     #[inline(always)]
     pub fn hash(self) -> Hash {
         Hash::of(self.words())
     }
 }
 
-/// Separate bits choose the shard, the bucket and the tag.
-/// It takes only 32-bit products, which vector instructions have.
-#[derive(Clone, Copy)]
-pub(super) struct Hash {
-    spread: u32,
-    extra: u32,
-}
-
-impl Hash {
-    #[inline(always)]
-    pub fn of<const N: usize>(words: [u32; N]) -> Self {
-        let third = words.get(2).map_or(0, |word| word.wrapping_mul(0x27d4_eb2f));
-        let first = words[0].wrapping_mul(0x9e37_79b1);
-        let second = (words[1] ^ third).wrapping_mul(0x85eb_ca77);
-        let mixed = first.wrapping_add(second.rotate_left(15));
-        Self { spread: (mixed ^ mixed >> 16).wrapping_mul(0xc2b2_ae3d), extra: first ^ second }
-    }
-
-    #[inline(always)]
-    pub fn slot(self, slots: usize) -> usize {
-        crate::key::scale(self.spread, slots as u32 as usize)
-    }
-
-    #[inline(always)]
-    pub fn shard(self, shards: u32) -> u32 {
-        (self.extra >> 8 & 0xffff).wrapping_mul(shards) >> 16
-    }
-
-    /// Never 0, which marks an empty slot.
-    #[inline(always)]
-    pub fn tag(self) -> u8 {
-        (self.extra >> 24).max(1) as u8
-    }
-}
-
 pub(super) struct Store {
     nodes: Array<AtomicU64>,
+    /// By index, or 0 for none.
+    first_parents: Array<AtomicU32>,
     /// The terminal's level also marks a free page.
     page_levels: Array<AtomicU32>,
     /// A page holds 2^shift nodes, in whole groups of a collection.
@@ -95,90 +76,126 @@ pub(super) struct Store {
 #[derive(Clone, Copy)]
 pub(super) struct View<'a> {
     nodes: &'a [AtomicU64],
+    first_parents: &'a [AtomicU32],
     page_levels: &'a [AtomicU32],
     shift: u32,
-    fetches: bool,
+    /// Whether anything is fetched ahead.
+    pub fetches: bool,
 }
 
 impl Store {
     pub fn new(levels: u32, settings: &SweepSettings) -> Result<Self> {
         let huge = settings.huge_pages;
-        let fetches = settings.prefetch;
         // Every level in use wastes part of a page, so many levels call for small pages.
         let shift = if levels <= 2048 { 9 } else { 6 };
         let page_levels: Array<AtomicU32> = Array::zeroed(1, huge)?;
         page_levels[0].store(TERMINAL, Relaxed);
-        let nodes = Array::zeroed(1 << shift, huge)?;
-        Ok(Self { nodes, page_levels, shift, pages: 1, fetches, free_pages: Mutex::default() })
+        Ok(Self {
+            nodes: Array::zeroed(1 << shift, huge)?,
+            first_parents: Array::zeroed(1 << shift, huge)?,
+            page_levels,
+            shift,
+            pages: 1,
+            fetches: settings.prefetch,
+            free_pages: Mutex::default(),
+        })
+    }
+
+    /// The places for nodes, used or not.
+    pub fn len(&self) -> usize {
+        self.pages << self.shift
     }
 
     #[inline(always)]
     pub fn view(&self) -> View<'_> {
         View {
             nodes: &self.nodes,
+            first_parents: &self.first_parents,
             page_levels: &self.page_levels,
             shift: self.shift,
             fetches: self.fetches,
         }
     }
 
-    #[inline(always)]
-    pub fn starts_page(&self, index: u32) -> bool {
-        index & ((1 << self.shift) - 1) == 0
+    fn free_pages(&mut self) -> &mut Vec<u32> {
+        self.free_pages.get_mut().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Sees to it that this many `shards` can make this many `nodes` between them, on one level.
-    pub fn reserve(&mut self, nodes: usize, shards: usize) -> Result<()> {
-        let free = self.free_pages.get_mut().unwrap_or_else(|poisoned| poisoned.into_inner());
-        let needed = (nodes >> self.shift) + shards;
-        if free.len() >= needed {
-            return Ok(());
-        }
-        let pages = self.pages + needed + self.pages / 16;
-        if pages << self.shift > MAX_NODES {
+    /// Sees to it that this many `workers` can make this many `nodes` between them, on one level.
+    #[inline]
+    pub fn reserve(&mut self, nodes: usize, workers: usize) -> Result<()> {
+        let needed = (nodes >> self.shift) + 2 * workers;
+        if self.free_pages().len() >= needed { Ok(()) } else { self.add_pages(needed) }
+    }
+
+    #[cold]
+    fn add_pages(&mut self, needed: usize) -> Result<()> {
+        let new = self.pages..self.pages + needed + self.pages / 16;
+        if new.end << self.shift > MAX_NODES {
             return Err(Error::OutOfIndices);
         }
-        self.nodes.reserve(pages << self.shift)?;
-        self.page_levels.reserve(pages)?;
-        self.page_levels[self.pages..pages].iter().for_each(|level| level.store(TERMINAL, Relaxed));
-        free.splice(0..0, (self.pages as u32..pages as u32).rev());
-        self.pages = pages;
+        self.nodes.reserve(new.end << self.shift)?;
+        self.first_parents.reserve(new.end << self.shift)?;
+        self.page_levels.reserve(new.end)?;
+        self.page_levels[new.clone()].iter().for_each(|level| level.store(TERMINAL, Relaxed));
+        self.pages = new.end;
+        self.free_pages().splice(0..0, new.rev().map(|page| page as u32));
         Ok(())
     }
 
-    /// The first index of a reserved page, which now belongs to `level`.
+    /// The indices of a reserved page, which now belongs to `level`.
     #[cold]
-    pub fn take_page(&self, level: Level) -> u32 {
+    pub fn take_page(&self, level: Level) -> Range<u32> {
         let page = self.free_pages.lock().ok().and_then(|mut free| free.pop());
         let page = page.expect("pages are reserved before they are taken");
         self.page_levels[page as usize].store(level, Relaxed);
-        page << self.shift
+        page << self.shift..(page + 1) << self.shift
     }
 
     pub fn release_pages(&mut self, pages: impl Iterator<Item = u32>) {
-        let free = self.free_pages.get_mut().unwrap_or_else(|poisoned| poisoned.into_inner());
         for page in pages {
             self.page_levels[page as usize].store(TERMINAL, Relaxed);
-            free.push(page);
+            self.free_pages().push(page);
         }
-        free.sort_unstable_by(|left, right| right.cmp(left));
+        self.free_pages().sort_unstable_by(|left, right| right.cmp(left));
+    }
+
+    /// Lends the first parents' memory out as a zeroed byte for each node, which saves a collection
+    /// memory of its own.
+    pub fn with_marks(&mut self, stop: &Stop) -> Result<(View<'_>, &[AtomicU8])> {
+        let len = self.len();
+        let Self { nodes, first_parents, page_levels, shift, fetches, .. } = self;
+        let words = &mut first_parents[..len / 4];
+        memory::clear(words, stop)?;
+        let view =
+            View { nodes, first_parents: &[], page_levels, shift: *shift, fetches: *fetches };
+        Ok((view, as_shared_bytes(words)))
+    }
+
+    pub fn forget_first_parents(&mut self, stop: &Stop) -> Result<()> {
+        let len = self.len();
+        memory::clear(&mut self.first_parents[..len], stop)
+    }
+
+    pub fn count_first_parents(&self) -> usize {
+        self.first_parents[..self.len()].iter().filter(|parent| parent.load(Relaxed) != 0).count()
+    }
+
+    pub fn retire(&mut self) {
+        self.first_parents.release();
     }
 }
 
 impl View<'_> {
     #[inline(always)]
     pub fn level(self, f: Edge) -> Level {
-        self.page_level(self.page(f))
+        self.page_levels[f.index() >> self.shift].load(Relaxed)
     }
 
+    /// The highest level of these functions.
     #[inline(always)]
-    pub fn page(self, f: Edge) -> u32 {
-        f.index() as u32 >> self.shift
-    }
-
-    #[inline(always)]
-    pub fn page_level(self, page: u32) -> Level {
-        self.page_levels[page as usize].load(Relaxed)
+    pub fn top<const N: usize>(self, functions: [Edge; N]) -> Level {
+        functions.into_iter().fold(Level::MAX, |top, f| top.min(self.level(f)))
     }
 
     #[inline(always)]
@@ -191,15 +208,54 @@ impl View<'_> {
         self.node(f.index()).edges().map(|child| child.negate_if(f.is_negated()))
     }
 
+    /// The cofactors of `f` by a level that is not below its own, as if they were a node.
+    #[inline(always)]
+    pub fn cofactors(self, f: Edge, level: Level) -> Node {
+        let twice = Node::new(f, f).0;
+        let negation = twice & Node::new(Edge::TRUE, Edge::TRUE).0;
+        Node(select(self.level(f) == level, self.node(f.index()).0 ^ negation, twice))
+    }
+
+    /// Whether this is the node at that index.
+    #[inline(always)]
+    pub fn holds(self, index: u32, level: Level, node: Node) -> bool {
+        (self.node(index as usize) == node) & (self.level(Edge::to(index)) == level)
+    }
+
     #[inline(always)]
     pub fn write(self, index: usize, node: Node) {
         self.nodes[index].store(node.0, Relaxed);
     }
 
     #[inline(always)]
+    pub fn first_parent(self, child: Edge) -> u32 {
+        self.first_parents[child.index()].load(Acquire)
+    }
+
+    /// Makes a node the child's first parent, unless it has one. Returns the one that it had, or 0.
+    #[inline(always)]
+    pub fn adopt<const SHARED: bool>(self, child: Edge, parent: u32) -> u32 {
+        let first = &self.first_parents[child.index()];
+        let known = first.load(Acquire);
+        if !SHARED {
+            first.store(select(known == 0, parent, known), Relaxed);
+        } else if known == 0 {
+            return first.compare_exchange(0, parent, Release, Acquire).unwrap_or_else(|won| won);
+        }
+        known
+    }
+
+    #[inline(always)]
     pub fn prefetch(self, index: usize) {
         if self.fetches {
             prefetch(self.nodes, index);
+        }
+    }
+
+    #[inline(always)]
+    pub fn prefetch_first_parent(self, child: Edge) {
+        if self.fetches {
+            prefetch(self.first_parents, child.index());
         }
     }
 }

@@ -1,219 +1,133 @@
-//! The unique table of one level in one shard, which is searched for many nodes at a time.
+//! The unique table of one level, which holds the nodes that are not first parents.
 
-use bytemuck::{Pod, Zeroable};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-use super::columns::each_pair;
-use super::store::{Node, Store, View};
-use super::unique::Header;
+use super::maker::Maker;
+use super::store::{Node, View};
 use crate::bits::ones;
-use crate::kernel::Level;
-use crate::machine::{matching_bytes, prefetch};
+use crate::machine::{Line, matching_bytes, prefetch};
 
+/// A bucket is a cache line with this many nodes' indices, and a tag for each. One comparison of
+/// the tags finds the only nodes worth looking at. Only a full bucket overflows into the next.
 pub(super) const SLOTS: usize = 12;
-/// How many nodes ahead their buckets are fetched.
-const AHEAD: usize = 96;
+/// The bytes after the tags.
+const LOCK: usize = 14;
+const LEN: usize = 15;
 
 /// A node's first bucket, and its tag.
 pub(super) type Place = (usize, u8);
 
-/// A cache line. One comparison of its tags finds the only nodes worth looking at, so even a
-/// well-filled table needs no loop. Only a full bucket overflows into the next.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C, align(64))]
-pub(super) struct Bucket {
-    /// A tag for each slot. The last byte counts the slots in use.
-    tags: [u8; 16],
-    indices: [u32; SLOTS],
+#[inline(always)]
+pub(super) fn len(bucket: &Line) -> usize {
+    bucket.bytes[LEN].load(Relaxed).into()
 }
 
-impl Bucket {
-    #[inline(always)]
-    pub fn nodes(&self) -> &[u32] {
-        &self.indices[..self.len()]
-    }
-
-    #[inline(always)]
-    fn len(&self) -> usize {
-        self.tags[15].into()
-    }
-
-    /// A bit for each slot with this hash's tag.
-    #[inline(always)]
-    fn matches(&self, tag: u8) -> u32 {
-        matching_bytes(&self.tags, tag) & ((1 << SLOTS) - 1)
-    }
-
-    /// The first node with this tag, or else whatever is in the last slot.
-    #[inline(always)]
-    fn candidate(&self, tag: u8) -> u32 {
-        self.indices[(matching_bytes(&self.tags, tag) | 1 << (SLOTS - 1)).trailing_zeros() as usize]
-    }
-
-    #[inline(always)]
-    fn push(&mut self, tag: u8, index: u32) {
-        let slot = self.len();
-        self.indices[slot] = index;
-        self.tags[slot] = tag;
-        self.tags[15] = slot as u8 + 1;
-    }
+#[inline(always)]
+fn push(bucket: &Line, slot: usize, tag: u8, index: u32) {
+    bucket.words[slot].store(index, Release);
+    bucket.bytes[slot].store(tag, Relaxed);
+    bucket.bytes[LEN].store(slot as u8 + 1, Relaxed);
 }
 
-/// Nodes, and where in a table they belong.
-#[derive(Default)]
-#[repr(align(128))]
-pub(super) struct Searches {
-    pub nodes: Vec<Node>,
-    slots: Vec<u32>,
-    tags: Vec<u8>,
-    /// [`AHEAD`], or 0 if nothing is fetched ahead. There are this many more slots than nodes.
-    ahead: usize,
-}
-
-impl Searches {
-    pub fn new(fetches: bool) -> Self {
-        Self { ahead: if fetches { AHEAD } else { 0 }, ..Self::default() }
+/// Keeps other workers out of a bucket, if there are any.
+#[inline(always)]
+fn locked<const SHARED: bool, R>(bucket: &Line, work: impl FnOnce() -> R) -> R {
+    while SHARED && bucket.bytes[LOCK].swap(1, Acquire) == 1 {
+        std::thread::yield_now();
     }
-
-    #[inline(always)]
-    fn locate(&mut self, buckets: &[Bucket]) {
-        let len = self.nodes.len();
-        self.slots.resize(len + self.ahead, 0);
-        self.tags.resize(len, 0);
-        for ((node, slot), tag) in self.nodes.iter().zip(&mut self.slots).zip(&mut self.tags) {
-            *slot = node.hash().slot(buckets.len()) as u32;
-            *tag = node.hash().tag();
-        }
-        self.slots[..self.ahead.min(len)].iter().for_each(|&slot| prefetch(buckets, slot as usize));
+    let result = work();
+    if SHARED {
+        bucket.bytes[LOCK].store(0, Release);
     }
+    result
 }
 
-pub(super) struct Table<'a> {
-    pub buckets: &'a mut [Bucket],
-    pub header: &'a mut Header,
-    pub level: Level,
-}
+#[derive(Clone, Copy)]
+pub(super) struct Table<'a>(pub &'a [Line]);
 
 impl Table<'_> {
     #[inline(always)]
-    fn after(&self, slot: usize) -> usize {
-        if slot + 1 == self.buckets.len() { 0 } else { slot + 1 }
-    }
-
-    /// Enters nodes that are known to be absent. The caller counts them.
-    #[inline(always)]
-    pub fn insert_all(&mut self, indices: &[u32], searches: &mut Searches, view: View) {
-        searches.nodes.resize(indices.len(), Node::default());
-        each_pair(indices, &mut searches.nodes, |index, node| *node = view.node(index as usize));
-        searches.locate(self.buckets);
-        let Searches { slots, tags, ahead, .. } = searches;
-        let places = slots.iter().zip(&*tags).zip(&slots[*ahead..]);
-        for (&index, ((&slot, &tag), &next)) in indices.iter().zip(places) {
-            prefetch(self.buckets, next as usize);
-            self.enter((slot as usize, tag), index);
-        }
+    pub fn place(self, node: Node) -> Place {
+        (node.hash().slot(self.0.len()), node.hash().tag())
     }
 
     #[inline(always)]
-    pub fn place(&self, node: Node) -> Place {
-        (node.hash().slot(self.buckets.len()), node.hash().tag())
+    pub fn prefetch(self, bucket: usize) {
+        prefetch(self.0, bucket);
     }
 
     #[inline(always)]
-    pub fn prefetch(&self, node: Node) {
-        prefetch(self.buckets, self.place(node).0);
+    fn after(self, bucket: usize) -> usize {
+        if bucket + 1 == self.0.len() { 0 } else { bucket + 1 }
     }
 
+    /// The bucket's first node with this tag, or else whatever is in its last slot.
+    /// If the search may have to go on, the next bucket can be fetched.
     #[inline(always)]
-    pub fn enter(&mut self, (mut slot, tag): Place, index: u32) {
-        while self.buckets[slot].len() >= SLOTS {
-            slot = self.after(slot);
-        }
-        self.buckets[slot].push(tag, index);
+    pub fn candidate(self, (position, tag): Place, fetches: bool) -> u32 {
+        let bucket = &self.0[position];
+        self.prefetch(position + usize::from(fetches & (len(bucket) >= SLOTS)));
+        let matches = matching_bytes(&bucket.bytes, tag) | 1 << (SLOTS - 1);
+        bucket.words[matches.trailing_zeros() as usize].load(Acquire)
     }
 
-    /// Stores and counts a new node, which has yet to be entered.
+    /// Enters a node that is known to be absent.
     #[inline(always)]
-    pub fn store(&mut self, node: Node, store: &Store, view: View) -> u32 {
-        let mut index = self.header.next;
-        if store.starts_page(index) {
-            index = store.take_page(self.level);
-        }
-        self.header.next = index + 1;
-        self.header.nodes += 1;
-        view.write(index as usize, node);
-        index
-    }
-
-    /// Answers each search with the index of its node. Returns how many buckets that took.
-    ///
-    /// Two loops without branches find most nodes that exist, and leave the rest to a third.
-    #[inline(always)]
-    pub fn find_or_make_all(
-        &mut self,
-        searches: &mut Searches,
-        answers: &mut [u32],
-        store: &Store,
-    ) -> u64 {
-        const BLOCK: usize = 256;
-        let view = store.view();
-        let mut probes = answers.len() as u64;
-        searches.locate(self.buckets);
-        let Searches { nodes, slots, tags, ahead } = &*searches;
-        let fetches = *ahead > 0;
-        let mut missed = [0_u8; BLOCK];
-        for (block, answers) in answers.chunks_mut(BLOCK).enumerate() {
-            let start = block * BLOCK;
-            let len = answers.len();
-            let nodes = &nodes[start..][..len];
-            let tags = &tags[start..][..len];
-            let next = &slots[start + ahead..][..len];
-            let slots = &slots[start..][..len];
-            for i in 0..len {
-                prefetch(self.buckets, next[i] as usize);
-                answers[i] = self.buckets[slots[i] as usize].candidate(tags[i]);
-                view.prefetch(answers[i] as usize);
+    pub fn enter<const SHARED: bool>(self, (mut position, tag): Place, index: u32) {
+        loop {
+            let bucket = &self.0[position];
+            let had_room = locked::<SHARED, _>(
+                bucket,
+                #[inline(always)]
+                || {
+                    let slot = len(bucket);
+                    if slot < SLOTS {
+                        push(bucket, slot, tag, index);
+                    }
+                    slot < SLOTS
+                },
+            );
+            if had_room {
+                return;
             }
-            let mut misses = 0;
-            let mut position = 0_u8;
-            each_pair(nodes, answers, |node, index| {
-                missed[misses % BLOCK] = position;
-                position = position.wrapping_add(1);
-                misses += usize::from(view.node(*index as usize) != node);
-            });
-            for i in missed[..misses].iter().map(|&i| usize::from(i)).filter(|_| fetches) {
-                prefetch(self.buckets, slots[i] as usize + usize::from(answers[i] != 0));
-            }
-            for i in missed[..misses].iter().map(|&i| usize::from(i)) {
-                let place = (slots[i] as usize, tags[i]);
-                answers[i] = self.find_or_make(nodes[i], place, store, view, &mut probes);
-            }
+            position = self.after(position);
         }
-        probes
     }
 
     #[inline(always)]
-    pub fn find_or_make(
-        &mut self,
+    pub fn find_or_make<const SHARED: bool>(
+        self,
         node: Node,
-        (mut slot, tag): Place,
-        store: &Store,
+        (mut position, tag): Place,
+        maker: &mut Maker,
         view: View,
-        probes: &mut u64,
     ) -> u32 {
         loop {
-            let bucket = &self.buckets[slot];
-            for index in ones(bucket.matches(tag).into()).map(|i| bucket.indices[i]) {
-                if view.node(index as usize) == node {
-                    return index;
-                }
-            }
-            if bucket.len() < SLOTS {
-                let index = self.store(node, store, view);
-                self.buckets[slot].push(tag, index);
+            let bucket = &self.0[position];
+            let index = locked::<SHARED, _>(
+                bucket,
+                #[inline(always)]
+                || {
+                    for slot in ones((matching_bytes(&bucket.bytes, tag) % (1 << SLOTS)).into()) {
+                        let index = bucket.words[slot].load(Relaxed);
+                        if view.node(index as usize) == node {
+                            return Some(index);
+                        }
+                    }
+                    let slot = len(bucket);
+                    if slot >= SLOTS {
+                        return None;
+                    }
+                    let index = maker.make(node, view);
+                    push(bucket, slot, tag, index);
+                    Some(index)
+                },
+            );
+            if let Some(index) = index {
                 return index;
             }
-            slot = self.after(slot);
-            *probes += 1;
+            position = self.after(position);
+            maker.overflows += 1;
         }
     }
 }

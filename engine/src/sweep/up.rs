@@ -1,98 +1,152 @@
-//! The way up: read both halves of each cell, then find or make its node.
+//! The way up: read both halves of each cell, and ask its younger child for the node.
+//!
+//! That settles most cells. The rest are *leftovers*, which search the level's table afterwards.
 
 use std::hint::select_unpredictable as select;
-use std::ops::Range;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
-use super::links::{Links, Target};
-use super::requests::{Answers, BATCH, Batch, Requests, SETTLED};
-use super::store::{Hash, Node, Store};
-use super::table::Searches;
-use super::unique::Tables;
-use super::workers::Phase;
-use crate::Result;
+use bytemuck::Zeroable;
+
+use super::batch::{BATCH, Column, GROUP, group, group_mut, groups, lanes};
+use super::cells::Cell;
+use super::links::{Link, ResultsView};
+use super::maker::Maker;
+use super::store::{Node, Store};
+use super::workers::Worker;
+use crate::Edge;
+use crate::bits::{first, mask, ones};
 use crate::kernel::Level;
-use crate::machine::Vectors;
+use crate::machine::{Vectors, vectorised};
 
-/// Requests each cell's node from the shard whose table it belongs in.
-pub(super) struct RequestNodes<'a> {
-    pub links: Links<'a>,
-    /// Each shard's cells.
-    pub cells: &'a [Range<usize>],
+/// A batch of cells on their way to nodes.
+#[derive(Zeroable)]
+#[repr(C, align(64))]
+pub(super) struct Joins {
+    halves: [Column; 2],
+    /// Where each result belongs. It negates if the node's edges had to be.
+    links: Column,
+    nodes: Column<Node>,
+    /// Each node's younger child, or 0 if its halves are equal.
+    children: Column,
+    edges: Column,
+    /// For each group, the places that are left over.
+    left: [u64; BATCH / GROUP],
 }
 
-impl Phase<&mut Requests> for RequestNodes<'_> {
-    #[inline(always)]
-    fn run(&self, shard: usize, requests: &mut Requests, vectors: Vectors) -> Result<()> {
-        let all = self.cells[shard].clone();
-        let shards = self.cells.len() as u32;
-        for first in all.clone().step_by(BATCH / 2) {
-            let cells = first..all.end.min(first + BATCH / 2);
-            let Batch {
-                operands: [lows, highs, _],
-                targets,
-                queues,
-                scratch: [one, other, ..],
-                ..
-            } = &mut requests.batch;
-            let halves = self.links.follow_all(cells.clone(), [one, other]);
-            for i in 0..halves.len() {
-                let [low, high] = halves[i];
-                let negate = select(low == high, 0, low & 1);
-                lows[i] = low ^ negate;
-                highs[i] = high ^ negate;
-                targets[i] = Target::new(first + i, 0).0 | negate;
-                let shard = Hash::of([lows[i], highs[i]]).shard(shards);
-                queues[i] = select(low == high, SETTLED, shard);
-            }
-            requests.enqueue::<2>(cells.len(), self.links, vectors)?;
-        }
-        Ok(())
-    }
+/// Room for the leftovers of a phase, as cells that hold their nodes.
+pub(super) struct Leftovers<'a> {
+    pub cells: &'a [Cell],
+    pub len: AtomicUsize,
 }
 
-/// Answers each request with the index of its node.
-pub(super) struct MakeNodes<'a> {
-    pub all_requests: &'a [Requests],
-    pub store: &'a Store,
+/// What the workers share while they make one level's nodes.
+#[derive(Clone, Copy)]
+pub(super) struct Up<'a> {
     pub level: Level,
+    pub store: &'a Store,
+    pub results: ResultsView<'a>,
+    pub vectors: Vectors,
+    /// Whether other workers make nodes meanwhile.
+    pub is_shared: bool,
 }
 
-impl Phase<((&mut Answers, &mut Searches), &mut Tables)> for MakeNodes<'_> {
-    #[inline(always)]
-    fn run(
-        &self,
-        _: usize,
-        ((answers, searches), tables): ((&mut Answers, &mut Searches), &mut Tables),
-        _: Vectors,
-    ) -> Result<()> {
-        let mut table = tables.open(self.level, answers.len, self.store.view())?;
-        let nodes_before = table.header.nodes;
-        searches.nodes.clear();
-        for chunk in &answers.chunks {
-            let columns = self.all_requests[chunk.shard].queues.columns::<2>(chunk.index);
-            let halves = columns[0][..chunk.len].iter().zip(&columns[1]);
-            searches.nodes.extend(halves.map(|(&low, &high)| Node::from_words([low, high])));
+impl Up<'_> {
+    /// Stores the results of a batch of cells, or adds them to the leftovers.
+    pub fn join(&self, worker: &mut Worker, cells: &[Cell], leftovers: &Leftovers) {
+        self.follow_links(&mut worker.joins, cells);
+        if self.is_shared {
+            self.ask_children::<true>(worker, cells.len());
+        } else {
+            self.ask_children::<false>(worker, cells.len());
         }
-        let indices = &mut answers.numbers[..answers.len];
-        let probes = table.find_or_make_all(searches, indices, self.store);
-        let made = table.header.nodes - nodes_before;
-        tables.counters.nodes_made += u64::from(made);
-        tables.counters.unique_lookups += answers.len as u64;
-        tables.counters.unique_probes += probes;
-        Ok(())
+        let Joins { nodes, links, left, .. } = &*worker.joins;
+        let left = &left[groups(cells.len())];
+        let count = left.iter().map(|left| left.count_ones() as usize).sum();
+        if count == 0 {
+            return;
+        }
+        let mut room = leftovers.cells[leftovers.len.fetch_add(count, Relaxed)..].iter();
+        for (number, &left) in left.iter().enumerate() {
+            for (i, cell) in ones(left).zip(&mut room) {
+                cell.set(group(nodes, number)[i].words().map(Link), Link(group(links, number)[i]));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn follow_links(&self, batch: &mut Joins, cells: &[Cell]) {
+        let results = self.results;
+        vectorised!(self.vectors, {
+            let Joins { halves, links, nodes, children, edges, .. } = batch;
+            for (i, cell) in cells.iter().enumerate().take(BATCH) {
+                [halves[0][i], halves[1][i]] = cell.halves(results).map(Edge::bits);
+                links[i] = cell.own().0;
+            }
+            normalise(cells.len(), halves, links, nodes, children, edges);
+        });
+    }
+
+    #[inline(always)]
+    fn ask_children<const SHARED: bool>(&self, worker: &mut Worker, len: usize) {
+        let Self { level, store, results, .. } = *self;
+        let view = store.view();
+        vectorised!(self.vectors, {
+            let len = len.min(BATCH);
+            let Joins { links, nodes, children, edges, left, .. } = &mut *worker.joins;
+            let mut maker = Maker::new(store, level, worker.pages[level as usize].clone());
+            for &child in &children[..len] {
+                view.prefetch_first_parent(Edge::from_bits(child));
+            }
+            for number in groups(len) {
+                let nodes = group(nodes, number);
+                let children = group(children, number);
+                let edges = group_mut(edges, number);
+                let open = mask(children, |child| child != 0) & first(len - number * GROUP);
+                let mut taken = 0;
+                for i in ones(open) {
+                    let child = Edge::from_bits(children[i]);
+                    let (index, is_new) = maker.make_if_first::<SHARED>(nodes[i], child, view);
+                    edges[i] = Edge::to(index).bits();
+                    taken |= u64::from(!is_new) << i;
+                }
+                let mut others = 0;
+                for i in ones(taken) {
+                    others |= u64::from(!view.holds(edges[i] >> 1, level, nodes[i])) << i;
+                }
+                left[number] = others;
+                worker.counters.unique_lookups += u64::from(open.count_ones());
+                worker.counters.unique_probes += u64::from(open.count_ones());
+            }
+            // A leftover's result is overwritten later.
+            for i in 0..len {
+                results.set(Link(links[i]), Edge::from_bits(edges[i]));
+            }
+            worker.counters.nodes_made += u64::from(maker.made);
+            worker.pages[level as usize] = maker.spare;
+        });
     }
 }
 
-/// Gives each cell the edge that it requested.
-pub(super) struct LinkNodes<'a> {
-    pub all_answers: &'a [Answers],
-    pub links: Links<'a>,
-}
-
-impl Phase<&mut Requests> for LinkNodes<'_> {
-    #[inline(always)]
-    fn run(&self, shard: usize, requests: &mut Requests, _: Vectors) -> Result<()> {
-        requests.take_answers::<2>(shard, self.all_answers, self.links);
-        Ok(())
+/// Moves each low edge's negation to the link. The columns come one by one, as the compiler
+/// vectorises the loop only if it knows that they do not overlap.
+#[inline(always)]
+fn normalise(
+    len: usize,
+    [lows, highs]: &[Column; 2],
+    links: &mut Column,
+    nodes: &mut Column<Node>,
+    children: &mut Column,
+    edges: &mut Column,
+) {
+    for i in lanes(len) {
+        let negate = lows[i] & 1;
+        let low = lows[i] ^ negate;
+        let high = highs[i] ^ negate;
+        let node = Node::from_words([low, high]);
+        nodes[i] = node;
+        links[i] ^= negate;
+        children[i] = select(low == high, 0, node.younger_child().bits());
+        edges[i] = low;
     }
 }

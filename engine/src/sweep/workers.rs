@@ -1,184 +1,186 @@
-//! The workers, which are threads. Work is split into shards by hash, and a phase gives each shard
-//! to one worker, so that no two touch the same table.
+//! The workers, and what each keeps to itself. The first is the calling thread, and does all the
+//! work that is too small to share, exactly as it would without the others.
 
+use std::ops::Range;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Mutex, OnceLock};
 use std::thread;
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use bytemuck::Zeroable;
 
 use super::SweepSettings;
-use crate::machine::Vectors;
-use crate::{Error, Result};
+use super::down::Requests;
+use super::queues::Queues;
+use super::search::Searches;
+use super::up::Joins;
+use crate::kernel::Level;
+use crate::machine::{Threads, Vectors};
+use crate::{Counters, Error, Result, Stop};
 
-/// How often the first worker yields to the others before it sleeps until they are done.
-const PATIENCE: usize = 10_000;
+#[repr(align(128))]
+pub(super) struct Worker {
+    pub requests: Box<Requests>,
+    pub joins: Box<Joins>,
+    pub searches: Box<Searches>,
+    pub queues: Queues,
+    /// The spare numbers for its requests.
+    pub numbers: Range<usize>,
+    /// The spare places for its nodes, on each level.
+    pub pages: Vec<Range<u32>>,
+    /// What it has done since it last reported.
+    pub counters: Counters,
+}
+
+impl Worker {
+    fn new(levels: u32) -> Result<Self> {
+        fn batch<T: Zeroable>() -> Result<Box<T>> {
+            bytemuck::try_zeroed_box().map_err(|()| Error::MemoryLimit)
+        }
+        Ok(Self {
+            requests: batch()?,
+            joins: batch()?,
+            searches: batch()?,
+            queues: Queues::default(),
+            numbers: 0..0,
+            pages: vec![0..0; levels as usize],
+            counters: Counters::default(),
+        })
+    }
+}
+
+/// A worker's share of the tasks of a phase.
+#[repr(align(128))]
+struct Share {
+    next: AtomicUsize,
+    end: usize,
+}
+
+impl Share {
+    fn take(&self) -> Option<usize> {
+        Some(self.next.fetch_add(1, Relaxed)).filter(|&task| task < self.end)
+    }
+}
 
 pub(super) struct Workers {
-    /// The workers besides the caller, started by the first level that is worth it.
-    /// Without a spare core there are none.
-    pool: OnceLock<Option<ThreadPool>>,
-    /// Phases are so short that waking a worker for each would cost more than it gains.
-    /// So they stay awake while this count is odd.
-    wakefulness: Arc<AtomicUsize>,
-    pub shards: usize,
+    pub all: Vec<Worker>,
+    pub vectors: Vectors,
+    threads: Threads,
     grain: usize,
-    vectors: Vectors,
-}
-
-/// What each shard does in one phase. A trait, so that the work is inlined into
-/// [`Vectors::run`], which a closure behind two more closures would not be.
-pub(super) trait Phase<Part>: Sync {
-    fn run(&self, shard: usize, part: Part, vectors: Vectors) -> Result<()>;
-}
-
-/// Lets the workers rest if a phase panics, as nothing after it will.
-struct RestOnPanic<'a>(&'a Workers);
-
-impl Drop for RestOnPanic<'_> {
-    fn drop(&mut self) {
-        if thread::panicking() {
-            self.0.rest();
-        }
-    }
+    stop: Stop,
 }
 
 impl Workers {
-    pub fn new(settings: &SweepSettings) -> Self {
-        let shards = settings.threads.clamp(1, 256) as usize;
-        Self {
-            pool: OnceLock::new(),
-            wakefulness: Arc::default(),
-            shards,
-            grain: settings.grain as usize * shards / 2,
+    pub fn new(levels: u32, settings: &SweepSettings, stop: &Stop) -> Result<Self> {
+        let cores = || thread::available_parallelism().map_or(1, usize::from);
+        let count = if settings.threads > 1 { cores().min(settings.threads as usize) } else { 1 };
+        Ok(Self {
+            all: (0..count).map(|_| Worker::new(levels)).collect::<Result<_>>()?,
             vectors: Vectors::best(settings.simd),
-        }
+            threads: Threads::default(),
+            grain: if count > 1 { settings.grain as usize * count / 2 } else { usize::MAX },
+            stop: stop.clone(),
+        })
     }
 
-    /// Runs a phase on every part, at once if there is enough `work` in all.
-    pub fn run<Part: Send>(
-        &self,
-        work: usize,
-        parts: impl Iterator<Item = Part>,
-        phase: impl Phase<Part>,
+    pub fn grow_to(&mut self, levels: u32) {
+        self.all.iter_mut().for_each(|worker| worker.pages.resize(levels as usize, 0..0));
+    }
+
+    /// Gives each worker a queue for each level.
+    pub fn prepare_queues(&mut self) -> Result<()> {
+        self.all.iter_mut().try_for_each(|worker| worker.queues.grow_to(worker.pages.len()))
+    }
+
+    pub fn forget_queues(&mut self) {
+        self.all.iter_mut().for_each(|worker| worker.queues = Queues::default());
+    }
+
+    /// The highest level on which any worker has a request waiting.
+    #[inline]
+    pub fn first_waiting(&mut self) -> Option<Level> {
+        self.all.iter_mut().filter_map(|worker| worker.queues.first()).min()
+    }
+
+    /// Adds what the workers have done to `total`, and returns the nodes that they made.
+    #[inline]
+    pub fn report(&mut self, total: &mut Counters) -> u32 {
+        let before = total.nodes_made;
+        for Worker { counters, .. } in &mut self.all {
+            total.cache_lookups += std::mem::take(&mut counters.cache_lookups);
+            total.cache_hits += std::mem::take(&mut counters.cache_hits);
+            total.unique_lookups += std::mem::take(&mut counters.unique_lookups);
+            total.unique_probes += std::mem::take(&mut counters.unique_probes);
+            total.nodes_made += std::mem::take(&mut counters.nodes_made);
+        }
+        (total.nodes_made - before) as u32
+    }
+
+    /// Whether work on this many cells or nodes is worth sharing.
+    #[inline]
+    pub fn share(&self, work: usize) -> bool {
+        work >= self.grain
+    }
+
+    /// Does a phase, which is the tasks `0..tasks` in any order.
+    #[inline(always)]
+    pub fn run(
+        &mut self,
+        is_shared: bool,
+        tasks: usize,
+        work: impl Fn(&mut Worker, usize) -> Result<()> + Sync,
     ) -> Result<()> {
-        let _guard = RestOnPanic(self);
-        let run = |(shard, part)| {
-            self.vectors.run(
-                #[inline(always)]
-                |vectors| phase.run(shard, part, vectors),
-            )
-        };
-        let is_large = self.shards > 1 && work >= self.grain;
-        let pool = if is_large { self.pool()? } else { None };
-        let Some(pool) = pool else {
-            return parts.enumerate().try_for_each(run);
-        };
-        let workers = pool.current_num_threads() + 1;
-        let parts: Vec<_> = parts.enumerate().map(|part| Mutex::new(Some(part))).collect();
-        let failure = OnceLock::new();
-        self.on_every_worker(pool, &|worker| {
-            // A worker starts with its own shard, whose data is in its cache.
-            let (others, own) = parts.split_at(worker * parts.len() / workers);
-            for part in own.iter().chain(others) {
-                let part = part.lock().ok().and_then(|mut part| part.take());
-                if let Some(Err(error)) = part.map(run) {
-                    failure.get_or_init(|| error);
-                }
-            }
-        });
-        failure.into_inner().map_or(Ok(()), Err)
-    }
-
-    /// Lets the workers sleep until the next large phase.
-    pub fn rest(&self) {
-        let even = self.wakefulness.load(Relaxed).next_multiple_of(2);
-        self.wakefulness.store(even, Relaxed);
-    }
-
-    fn is_awake(&self) -> bool {
-        !self.wakefulness.load(Relaxed).is_multiple_of(2)
-    }
-
-    /// A thread that cannot start has no room for its stack. To go on without it would give a
-    /// time that belongs to another setting.
-    fn pool(&self) -> Result<Option<&ThreadPool>> {
-        if let Some(pool) = self.pool.get() {
-            return Ok(pool.as_ref());
+        if is_shared {
+            return self.run_shared(tasks, &self.stop.clone(), &work);
         }
-        let cores = thread::available_parallelism().map_or(1, usize::from);
-        let spare = self.shards.min(cores) - 1;
-        let pool = (spare > 0).then(|| ThreadPoolBuilder::new().num_threads(spare).build());
-        let pool = pool.transpose().map_err(|_| Error::MemoryLimit)?;
-        Ok(self.pool.get_or_init(|| pool).as_ref())
-    }
-
-    fn wake(&self, pool: &ThreadPool) {
-        let odd = self.wakefulness.fetch_add(1, Relaxed) + 1;
-        let wakefulness = Arc::clone(&self.wakefulness);
-        pool.spawn_broadcast(move |_| {
-            while wakefulness.load(Relaxed) == odd {
-                rayon::yield_local();
-                thread::yield_now();
-            }
-        });
-    }
-
-    fn on_every_worker(&self, pool: &ThreadPool, work: &(dyn Fn(usize) + Sync)) {
-        if !self.is_awake() {
-            self.wake(pool);
+        for task in 0..tasks {
+            self.stop.check()?;
+            work(&mut self.all[0], task)?;
         }
-        let finished = AtomicUsize::new(0);
-        pool.in_place_scope(|scope| {
-            scope.spawn_broadcast(|_, worker| {
-                work(worker.index() + 1);
-                finished.fetch_add(1, Relaxed);
+        Ok(())
+    }
+
+    /// The same for work that must not end half way. If it fails, no task was begun.
+    pub fn run_unstoppably(
+        &mut self,
+        is_shared: bool,
+        tasks: usize,
+        work: impl Fn(usize) + Sync,
+    ) -> Result<()> {
+        if is_shared {
+            return self.run_shared(tasks, &Stop::default(), &|_, task| {
+                work(task);
+                Ok(())
             });
-            work(0);
-            // The scope's end is what waits for the others, but it would go to sleep at once.
-            for _ in 0..PATIENCE {
-                if finished.load(Relaxed) == pool.current_num_threads() {
-                    break;
+        }
+        (0..tasks).for_each(work);
+        Ok(())
+    }
+
+    fn run_shared(
+        &mut self,
+        tasks: usize,
+        stop: &Stop,
+        work: &(dyn Fn(&mut Worker, usize) -> Result<()> + Sync),
+    ) -> Result<()> {
+        let count = self.all.len();
+        let start = |worker: usize| worker * tasks / count;
+        let share = |worker| Share { next: start(worker).into(), end: start(worker + 1) };
+        let shares: Vec<Share> = (0..count).map(share).collect();
+        let workers: Vec<Mutex<&mut Worker>> = self.all.iter_mut().map(Mutex::new).collect();
+        let failure = OnceLock::new();
+        self.threads.run(count - 1, &|number| {
+            let Ok(mut worker) = workers[number].lock() else { return };
+            // A worker starts with its own share, whose data is likely to be in its cache.
+            for share in shares[number..].iter().chain(&shares[..number]) {
+                while let Some(task) = share.take() {
+                    if let Err(error) = stop.check().and_then(|()| work(&mut worker, task)) {
+                        failure.get_or_init(|| error);
+                        return;
+                    }
                 }
-                thread::yield_now();
             }
-        });
-    }
-}
-
-impl Drop for Workers {
-    fn drop(&mut self) {
-        self.rest();
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use std::panic::{AssertUnwindSafe, catch_unwind};
-
-    use super::*;
-
-    struct PanicIn(Option<usize>);
-
-    impl Phase<()> for PanicIn {
-        fn run(&self, shard: usize, (): (), _: Vectors) -> Result<()> {
-            assert_ne!(Some(shard), self.0);
-            Ok(())
-        }
-    }
-
-    #[test]
-    fn a_panic_in_a_phase_reaches_the_caller_and_lets_the_workers_sleep() {
-        let workers = Workers::new(&SweepSettings { threads: 2, ..SweepSettings::default() });
-        // With a second worker even on one core.
-        workers.pool.get_or_init(|| ThreadPoolBuilder::new().num_threads(1).build().ok());
-        let run = |work, shard| workers.run(work, [(), ()].into_iter(), PanicIn(shard));
-        for (work, shard) in [(usize::MAX, 0), (usize::MAX, 1), (0, 0)] {
-            run(usize::MAX, None).unwrap();
-            assert!(workers.is_awake());
-            assert!(catch_unwind(AssertUnwindSafe(|| run(work, Some(shard)))).is_err());
-            assert!(!workers.is_awake());
-        }
+        })?;
+        failure.into_inner().map_or(Ok(()), Err)
     }
 }
