@@ -21,6 +21,19 @@ pub(crate) fn prefetch<T>(elements: &[T], index: usize) {
     let _ = address;
 }
 
+/// The same for an element that will be written. If another core has it, this saves a second trip.
+#[inline(always)]
+pub(crate) fn prefetch_to_write<T>(elements: &[T], index: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: this is a hint too, which processors that lack it ignore.
+    unsafe {
+        let address = elements.as_ptr().wrapping_add(index);
+        std::arch::asm!("prefetchw [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    prefetch(elements, index);
+}
+
 /// Bit i of the result says whether byte i equals `wanted`.
 #[inline(always)]
 pub(crate) fn matching_bytes(bytes: &[AtomicU8; 16], wanted: u8) -> u32 {

@@ -10,7 +10,7 @@ mod threads;
 pub(crate) mod vectors;
 
 pub(crate) use array::Array;
-pub(crate) use instructions::{matching_bytes, prefetch, top_bits};
+pub(crate) use instructions::{matching_bytes, prefetch, prefetch_to_write, top_bits};
 pub(crate) use pages::can_map;
 pub(crate) use quad::Quad;
 pub(crate) use shared::{Line, as_shared_bytes};

@@ -12,7 +12,7 @@ use super::store::View;
 use super::workers::Worker;
 use crate::bits::{first, mask, ones};
 use crate::kernel::Level;
-use crate::machine::{Vectors, prefetch, vectorised};
+use crate::machine::{Vectors, prefetch_to_write, vectorised};
 use crate::{Edge, Result};
 
 /// With more new requests than this in a group, those of the nearest level are queued together.
@@ -118,7 +118,7 @@ impl<const N: usize, O: Operation<N>> Down<'_, N, O> {
             let fetch = |number: usize| {
                 for eighth in number * GROUP / 8..fetched.min((number + 1) * GROUP / 8) {
                     for slot in slots.as_chunks::<8>().0[eighth] {
-                        prefetch(quads, slot as usize);
+                        prefetch_to_write(quads, slot as usize);
                     }
                 }
             };

@@ -28,6 +28,7 @@ mod collect;
 mod computed;
 mod depth_first;
 mod down;
+mod grain;
 mod hash;
 mod join;
 mod links;

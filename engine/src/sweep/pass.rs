@@ -100,6 +100,7 @@ impl Sweep {
     #[inline]
     fn prepare_requests(&mut self, width: usize) -> Result<bool> {
         self.computed.adapt(width)?;
+        self.workers.adapt_grain(width)?;
         self.results.reserve(2 * width, self.workers.all.len())?;
         Ok(self.workers.share(width) && Quad::can_be_shared(self.workers.vectors))
     }

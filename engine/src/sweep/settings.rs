@@ -21,7 +21,8 @@ pub struct SweepSettings {
     pub gc_growth: Option<f64>,
     /// Below this many nodes, nothing is collected.
     pub initial_nodes: u32,
-    /// The least work on one level that is worth a second thread. More threads need more.
+    /// The least work on one level that is worth a second thread. More threads need more,
+    /// and so do cores that prove to be far apart, unless this is below 64.
     pub grain: u32,
 }
 

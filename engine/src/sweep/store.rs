@@ -17,7 +17,7 @@ use super::SweepSettings;
 use super::hash::Hash;
 use crate::kernel::{Level, TERMINAL};
 use crate::key::MAX_NODES;
-use crate::machine::{Array, as_shared_bytes, prefetch};
+use crate::machine::{Array, as_shared_bytes, prefetch, prefetch_to_write};
 use crate::{Edge, Error, Result, Stop, memory};
 
 /// A node's two edges. The low one never negates.
@@ -255,7 +255,7 @@ impl View<'_> {
     #[inline(always)]
     pub fn prefetch_first_parent(self, child: Edge) {
         if self.fetches {
-            prefetch(self.first_parents, child.index());
+            prefetch_to_write(self.first_parents, child.index());
         }
     }
 }

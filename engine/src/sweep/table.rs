@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use super::maker::Maker;
 use super::store::{Node, View};
 use crate::bits::ones;
-use crate::machine::{Line, matching_bytes, prefetch};
+use crate::machine::{Line, matching_bytes, prefetch_to_write};
 
 /// A bucket is a cache line with this many nodes' indices, and a tag for each. One comparison of
 /// the tags finds the only nodes worth looking at. Only a full bucket overflows into the next.
@@ -53,7 +53,7 @@ impl Table<'_> {
 
     #[inline(always)]
     pub fn prefetch(self, bucket: usize) {
-        prefetch(self.0, bucket);
+        prefetch_to_write(self.0, bucket);
     }
 
     #[inline(always)]

@@ -11,6 +11,7 @@ use bytemuck::Zeroable;
 
 use super::SweepSettings;
 use super::down::Requests;
+use super::grain::Grain;
 use super::queues::Queues;
 use super::search::Searches;
 use super::up::Joins;
@@ -66,7 +67,7 @@ pub(super) struct Workers {
     pub all: Vec<Worker>,
     pub vectors: Vectors,
     threads: Threads,
-    grain: usize,
+    grain: Grain,
     stop: Stop,
 }
 
@@ -74,11 +75,12 @@ impl Workers {
     pub fn new(levels: u32, settings: &SweepSettings, stop: &Stop) -> Result<Self> {
         let cores = || thread::available_parallelism().map_or(1, usize::from);
         let count = if settings.threads > 1 { cores().min(settings.threads as usize) } else { 1 };
+        let grain = if count > 1 { settings.grain as usize * count / 2 } else { usize::MAX };
         Ok(Self {
             all: (0..count).map(|_| Worker::new(levels)).collect::<Result<_>>()?,
             vectors: Vectors::best(settings.simd),
             threads: Threads::default(),
-            grain: if count > 1 { settings.grain as usize * count / 2 } else { usize::MAX },
+            grain: Grain::new(grain),
             stop: stop.clone(),
         })
     }
@@ -119,7 +121,12 @@ impl Workers {
     /// Whether work on this many cells or nodes is worth sharing.
     #[inline]
     pub fn share(&self, work: usize) -> bool {
-        work >= self.grain
+        self.grain.is_reached_by(work)
+    }
+
+    #[inline]
+    pub fn adapt_grain(&mut self, work: usize) -> Result<()> {
+        self.grain.adapt(work, &mut self.threads)
     }
 
     /// Does a phase, which is the tasks `0..tasks` in any order.
