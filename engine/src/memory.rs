@@ -22,6 +22,15 @@ pub(crate) fn push<T>(vector: &mut Vec<T>, element: T) -> Result<()> {
     Ok(())
 }
 
+/// Makes the vector a copy of these elements.
+#[inline]
+pub(crate) fn assign<T: Copy>(vector: &mut Vec<T>, elements: &[T]) -> Result<()> {
+    vector.clear();
+    reserve(vector, elements.len())?;
+    vector.extend_from_slice(elements);
+    Ok(())
+}
+
 #[inline(always)]
 pub(crate) fn fill<T: Copy>(elements: &mut [T], value: T, stop: &Stop) -> Result<()> {
     for mebibyte in elements.chunks_mut((1 << 20) / size_of::<T>()) {

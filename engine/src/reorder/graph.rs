@@ -3,7 +3,7 @@
 //! A swap looks up only nodes of the upper variable, and only among those that it has just seen.
 //! So each variable has a plain list of nodes, and one small scratch table serves every swap.
 
-use crate::key::{mix, scale};
+use crate::key::scale;
 use crate::split_table::{SplitMap, hash_of};
 use crate::{Diagram, Edge, Result, Stop, Variable, memory};
 
@@ -15,6 +15,16 @@ struct Node {
     high: Edge,
     variable: Variable,
     references: u32,
+}
+
+/// A copy of a graph. Going back to it costs a small part of undoing the swaps since.
+#[derive(Default)]
+pub(super) struct Snapshot {
+    nodes: Vec<Node>,
+    free: Vec<u32>,
+    /// Every variable's list, one after the other, and their lengths.
+    lists: Vec<u32>,
+    widths: Vec<usize>,
 }
 
 pub(super) struct Graph {
@@ -73,6 +83,28 @@ impl Graph {
         self.by_variable[variable as usize].len()
     }
 
+    pub fn save(&self, snapshot: &mut Snapshot) -> Result<()> {
+        memory::assign(&mut snapshot.nodes, &self.nodes)?;
+        memory::assign(&mut snapshot.free, &self.free)?;
+        snapshot.widths.clear();
+        snapshot.widths.extend(self.by_variable.iter().map(Vec::len));
+        snapshot.lists.clear();
+        memory::reserve(&mut snapshot.lists, self.size)?;
+        self.by_variable.iter().for_each(|list| snapshot.lists.extend(list));
+        Ok(())
+    }
+
+    pub fn restore(&mut self, snapshot: &Snapshot) -> Result<()> {
+        memory::assign(&mut self.nodes, &snapshot.nodes)?;
+        memory::assign(&mut self.free, &snapshot.free)?;
+        let mut rest = &snapshot.lists[..];
+        for (list, &width) in self.by_variable.iter_mut().zip(&snapshot.widths) {
+            memory::assign(list, rest.split_off(..width).unwrap_or_default())?;
+        }
+        self.size = snapshot.lists.len();
+        Ok(())
+    }
+
     #[inline(always)]
     fn reference(&mut self, f: Edge, change: i32) {
         let references = &mut self.nodes[f.index()].references;
@@ -100,7 +132,7 @@ impl Graph {
         self.take_tangled(upper, lower, &mut tangled);
         if !tangled.is_empty() {
             self.table.clear();
-            let slots = 3 * (self.width(upper) + 2 * tangled.len());
+            let slots = 4 * (self.width(upper) + 2 * tangled.len());
             if slots > Stop::INTERVAL {
                 self.prepare_wide_swap(upper, lower, tangled.len(), slots)?;
             }
@@ -184,7 +216,9 @@ impl Graph {
     /// The slot that holds these children, or the empty one where they belong.
     #[inline(always)]
     fn slot(&self, low: Edge, high: Edge) -> usize {
-        let mut slot = scale((mix([low.bits(), high.bits(), 0]) >> 32) as u32, self.table.len());
+        let pair = u64::from(low.bits()) << 32 | u64::from(high.bits());
+        let hash = pair.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
+        let mut slot = scale(hash as u32, self.table.len());
         loop {
             let node = &self.nodes[self.table[slot] as usize];
             if (self.table[slot] == 0) | (node.low == low) & (node.high == high) {

@@ -9,7 +9,7 @@ mod interaction;
 
 use std::cmp::Reverse;
 
-use self::graph::Graph;
+use self::graph::{Graph, Snapshot};
 use self::interaction::Interaction;
 use crate::{Diagram, Result, Stop, Variable};
 
@@ -23,6 +23,8 @@ const WINDOWS: [usize; 12] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64];
 
 pub(crate) struct Sifter {
     graph: Graph,
+    /// The graph in the order of `blocks`, as they are whenever no block is on its way.
+    snapshot: Snapshot,
     interaction: Interaction,
     /// The order, top first.
     blocks: Vec<Vec<Variable>>,
@@ -35,12 +37,14 @@ impl Sifter {
     pub fn new(diagram: &Diagram, order: &[Variable], paired: bool, stop: Stop) -> Result<Self> {
         let mut sifter = Self {
             graph: Graph::new(diagram, stop.clone())?,
+            snapshot: Snapshot::default(),
             interaction: Interaction::new(diagram, &stop)?,
             blocks: vec![order.to_vec()],
             paired,
             stop,
             swaps: 0,
         };
+        sifter.graph.save(&mut sifter.snapshot)?;
         sifter.regroup(false);
         Ok(sifter)
     }
@@ -73,7 +77,7 @@ impl Sifter {
             self.regroup(false);
             match failures.checked_sub(1) {
                 None => self.sift()?,
-                Some(window) => self.pass(WINDOWS[window], 2.0)?,
+                Some(window) => self.pass(WINDOWS[window], GROWTH)?,
             }
             failures = if self.graph.size() < before { 0 } else { failures + 1 };
         }
@@ -118,11 +122,10 @@ impl Sifter {
     fn sift_block(&mut self, start: usize, growth: f64) -> Result<usize> {
         let last = self.blocks.len() - 1;
         self.stop.check()?;
-        let mut position = start;
         let mut best_position = start;
         let mut best_size = self.graph.size();
         for end in if start < last - start { [0, last] } else { [last, 0] } {
-            position = self.move_block(position, start)?;
+            let mut position = start;
             let ahead = if end < start { 0..start } else { start + 1..last + 1 };
             // Only the block's own nodes, and those of what it has yet to pass, can vanish.
             let mut can_vanish: usize =
@@ -143,8 +146,22 @@ impl Sifter {
                     best_position = position;
                 }
             }
+            self.go_back(position, start)?;
         }
-        self.move_block(position, best_position)
+        if best_position != start {
+            self.move_block(start, best_position)?;
+            self.graph.save(&mut self.snapshot)?;
+        }
+        Ok(best_position)
+    }
+
+    fn go_back(&mut self, position: usize, start: usize) -> Result<()> {
+        if position == start {
+            return Ok(());
+        }
+        let block = self.blocks.remove(position);
+        self.blocks.insert(start, block);
+        self.graph.restore(&self.snapshot)
     }
 
     fn width_if_interacting(&self, moving: usize, other: usize) -> usize {
