@@ -24,6 +24,7 @@ const VISIBLE: [(&str, &str); 19] = [
     ("fast", "reorder=sift"),
     ("fast", "threads=2"),
     ("fast", "switch=never"),
+    ("fast", "gc-start=16"),
     ("okfdd", "decomposition=shannon"),
 ];
 

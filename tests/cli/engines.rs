@@ -26,13 +26,26 @@ pub fn supported_groups(lab: &Lab, config: &str) -> usize {
 fn every_peer_agrees_with_our_engine_on_random_traces() {
     is_there(peers().count() == 5, "--all-features for the peers that are not built in");
     let lab = Lab::new();
-    for peer in peers().chain(["fast+threads=2+switch=0", "fdd"]) {
+    for peer in peers().chain(["fdd"]) {
         // Without `exists`, only gates, `ite` and what is defined by those are left.
         let groups = if peer == "fdd" { 7 } else { 22 };
         assert_eq!(supported_groups(&lab, peer), groups, "{peer}");
     }
     for peer in peers().filter(|peer| ["cudd", "buddy"].contains(peer)) {
         assert_eq!(supported_groups(&lab, &format!("{peer}+reorder=converge")), 22);
+    }
+}
+
+#[test]
+fn every_path_of_the_fast_engine_agrees_on_random_traces() {
+    let lab = Lab::new();
+    for settings in ["switch=0", "switch=3+simd=off+cache-size=2", "switch=0+threads=2+grain=2"] {
+        let config = format!("fast+gc-start=1+gc-growth=1.1+{settings}");
+        assert_eq!(supported_groups(&lab, &config), 22, "{config}");
+        let counters = &lab.json(0, &format!("replay adder-4 --config {config}"))["counters"];
+        assert!(
+            counters["sweeps"].as_u64() > Some(0) && counters["collections"].as_u64() > Some(3)
+        );
     }
 }
 

@@ -165,6 +165,20 @@ impl Axis {
                 Others::Whole(0..=1 << 40),
             ),
             number(
+                "gc-start",
+                SWEEP,
+                "the fewest nodes at which to collect; auto is 131072",
+                &["auto", "16", "1048576"],
+                Others::Whole(1..=1 << 30),
+            ),
+            number(
+                "grain",
+                SWEEP,
+                "the narrowest level that two threads share; auto is 512",
+                &["auto", "2", "16384"],
+                Others::Whole(1..=1 << 30),
+            ),
+            number(
                 "memory-target",
                 CUDD,
                 "the MiB up to which tables grow freely; auto is 256",

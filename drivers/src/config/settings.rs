@@ -209,6 +209,8 @@ impl Untaken<'_> {
         };
         settings.cache_size = self.number("cache-size");
         settings.gc_growth = self.number("gc-growth");
+        settings.initial_nodes = self.number("gc-start").unwrap_or(settings.initial_nodes);
+        settings.grain = self.number("grain").unwrap_or(settings.grain);
         settings
     }
 

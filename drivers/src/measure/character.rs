@@ -15,7 +15,7 @@ use super::untimed::untimed;
 use crate::error::Answer;
 use crate::package::{Own, Package, replay_observed};
 
-/// The sub-operations that `fast` allows an operation before it takes it level by level.
+/// An operation of at most this many sub-operations is small.
 const SMALL: u64 = 2048;
 /// The nodes that may be counted in any case, which is enough for every result of a small workload.
 const FIRST_CREDIT: i64 = 1 << 23;

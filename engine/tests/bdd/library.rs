@@ -78,3 +78,21 @@ fn variables_come_later_and_nodes_can_be_walked() {
         manager.check_invariants().unwrap();
     }
 }
+
+#[test]
+fn a_substitution_and_a_set_stay_right_when_their_nodes_move() {
+    let mut manager = Manager::new(Setup::new(6)).unwrap();
+    let x: Vec<_> = (0..6).map(|variable| manager.variable(variable).unwrap()).collect();
+    let garbage = [manager.xor(&x[3], &x[5]).unwrap(), manager.or(&x[0], &x[4]).unwrap()];
+    let both = manager.and(&x[3], &x[4]).unwrap();
+    let set = manager.set(&[0, 3]).unwrap();
+    let substitution = manager.substitution([(1, both.clone())]);
+    let f = manager.and(&x[0], &x[1]).unwrap();
+    let expected = manager.and(&x[0], &both).unwrap();
+    drop(garbage);
+    for change in [Manager::collect, Manager::sift, Manager::collect] {
+        assert_eq!(manager.compose(&f, &substitution).unwrap(), expected);
+        assert_eq!(manager.exists(&set, &expected).unwrap(), x[4]);
+        change(&mut manager).unwrap();
+    }
+}

@@ -48,7 +48,7 @@ pub fn engines() -> Vec<Engine> {
         settings.initial_nodes = 4;
         Engine::Classic(settings)
     });
-    let sweep = pairwise([3, 4, 2, 2, 2]).into_iter().map(|row| {
+    let sweep = pairwise([3, 4, 2, 2, 2, 2]).into_iter().map(|row| {
         let mut settings = SweepSettings::default();
         settings.threads = [1, 2, 3][row[0]];
         settings.switch = [None, Some(0), Some(1), Some(5)][row[1]];
@@ -56,7 +56,7 @@ pub fn engines() -> Vec<Engine> {
         settings.simd = pick(row[3]);
         settings.cache_size = [None, Some(5)][row[4]];
         settings.initial_nodes = 4;
-        settings.grain = 6;
+        settings.grain = [1, 6][row[5]];
         Engine::Sweep(settings)
     });
     classic.chain(sweep).collect()
