@@ -8,6 +8,7 @@ It needs an idle machine with two cores, a bddlab with all peers, and the fetche
 import argparse
 import csv
 import json
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -97,13 +98,15 @@ class Lab:
         self.folder = folder
 
     def seconds(self, trace: str, config: str, limit: float) -> float | None:
-        """One run's time, or None if it does not finish."""
+        """One run's time, or None if it does not finish. Any reason but the limit is reported."""
         command = [self.bddlab, "replay", trace, "--config", config, "--json"]
         command += ["--time-limit", f"{limit:.3f}s", "--memory-limit", "8G"]
         answer = subprocess.run(command, capture_output=True, text=True)
         run = json.loads(answer.stdout or "{}")
         if "outcome" not in run:
             sys.exit(answer.stderr)
+        if run["outcome"] not in ["ok", "timeout"]:
+            print(f"{config} on {trace}: {run['outcome']}, {run['note']}", file=sys.stderr)
         return run["seconds"] if run["outcome"] == "ok" else None
 
     def heats(self, trace: str, rivals: list[str]) -> list[str]:
@@ -113,6 +116,8 @@ class Lab:
             limit = OUT_OF_THE_RACE * min(times.values(), default=LONGEST)
             if seconds := self.seconds(trace, peer, limit + SHORT):
                 times[peer] = seconds
+        if not times:
+            sys.exit(f"no peer finishes {trace}")
         best, *others = sorted(times, key=lambda peer: times[peer])
         close = [peer for peer in others[:1] if times[peer] < OUT_OF_THE_RACE * times[best]]
         ours = self.seconds(trace, ONE_THREAD, LONGEST) or LONGEST
@@ -139,13 +144,14 @@ class Lab:
         self.call("run", str(plan), "--out", str(self.folder / name))
 
     def gate(self, release: str) -> None:
-        if not (self.folder / "release").exists():
+        if not (self.folder / "release" / "head" / "runs.csv").exists():
+            shutil.rmtree(self.folder / "release", ignore_errors=True)
             sides = ["--base", release, "--head", self.bddlab, "--out", str(self.folder / "release")]
             self.call("gate", *sides, "--trace", LARGE[0], "--config", ONE_THREAD, "--repeats", "6")
 
     def call(self, *arguments: str) -> None:
         # Exit code 1 is a verdict. A wrong answer shows when the rows are read.
-        if subprocess.run([self.bddlab, *arguments], stdout=subprocess.DEVNULL).returncode > 1:
+        if subprocess.run([self.bddlab, *arguments], stdout=subprocess.DEVNULL).returncode not in [0, 1]:
             sys.exit(f"bddlab {arguments[0]} failed")
 
 
@@ -203,7 +209,7 @@ def print_workloads(finals: Cells) -> None:
     for trace, row in sorted(finals.items()):
         peer = best_peer(row)
         ours = row[ONE_THREAD].seconds
-        chaining = f"{against_chaining[trace]:.2f}" if trace in against_chaining else "below 0.5"
+        chaining = f"{against_chaining[trace]:.2f}" if trace in against_chaining else "out in the heats"
         lead = row[peer].seconds / ours
         print(f"| {trace} | {ours:.3f} | {peer} | {lead:.2f} | {chaining} | {gains[trace]:.2f} |")
 

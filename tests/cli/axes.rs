@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use crate::support::Lab;
 
-/// `prefetch`, `huge-pages` and `simd` change no count, so only the typed settings show those.
+/// `prefetch`, `huge-pages`, `simd`, `threads` and `grain` need not change a count, so only the
+/// typed settings show those.
 const VISIBLE: [(&str, &str); 19] = [
     ("chaining", "hash=two-prime"),
     ("chaining", "unique=linear"),
@@ -22,7 +23,6 @@ const VISIBLE: [(&str, &str); 19] = [
     ("fast", "cache-size=64"),
     ("fast", "order=reverse"),
     ("fast", "reorder=sift"),
-    ("fast", "threads=2"),
     ("fast", "switch=never"),
     ("fast", "gc-start=16"),
     ("okfdd", "decomposition=shannon"),

@@ -42,7 +42,7 @@ fn every_path_of_the_fast_engine_agrees_on_random_traces() {
     for settings in ["switch=0", "switch=3+simd=off+cache-size=2", "switch=0+threads=2+grain=2"] {
         let config = format!("fast+gc-start=1+gc-growth=1.1+{settings}");
         assert_eq!(supported_groups(&lab, &config), 22, "{config}");
-        let counters = &lab.json(0, &format!("replay adder-4 --config {config}"))["counters"];
+        let counters = &lab.json(0, &format!("replay hwb-6 --config {config}"))["counters"];
         assert!(
             counters["sweeps"].as_u64() > Some(0) && counters["collections"].as_u64() > Some(3)
         );

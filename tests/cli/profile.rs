@@ -111,7 +111,10 @@ fn a_difference_has_a_plot_and_a_timeline() {
     let number = |slice: &Value, field: &str| slice[field].as_f64().unwrap();
     assert!(slices.is_sorted_by(|a, b| number(a, "ts") + number(a, "dur") <= number(b, "ts")));
     lab.refuses(2, command, "t.json exists");
-    assert!(lab.ok(&format!("bddlab {command} --force")).contains("of it is in `"));
+    lab.ok(&format!("bddlab {command} --force"));
+    // Only a difference beyond the noise is put into words.
+    let words = lab.ok("bddlab replay milner-6 --profile --against no-cache");
+    assert!(words.contains("of it is in `"), "{words}");
 }
 
 #[test]

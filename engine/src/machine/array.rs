@@ -8,6 +8,8 @@ use bytemuck::Zeroable;
 use super::pages::{ALIGNMENT, Pages};
 use crate::{Error, Result};
 
+const LARGE: usize = 64 << 20;
+
 /// Elements are never dropped, so they must own nothing.
 pub(crate) struct Array<T> {
     pages: Pages,
@@ -33,6 +35,15 @@ impl<T: Zeroable> Array<T> {
     #[inline]
     pub(crate) fn reserve(&mut self, len: usize) -> Result<()> {
         if len <= self.len { Ok(()) } else { self.grow(len.max(2 * self.len)) }
+    }
+
+    /// Sets every element to zero. A large array gets fresh pages, which is quick and touches none.
+    pub(crate) fn clear(&mut self) {
+        let fresh = (size_of_val(&**self) > LARGE).then(|| Self::zeroed(self.len, self.huge));
+        match fresh {
+            Some(Ok(fresh)) => *self = fresh,
+            _ => bytemuck::fill_zeroes(self),
+        }
     }
 
     /// Gives the memory back, and leaves the array empty.
@@ -84,6 +95,16 @@ mod tests {
             array.iter_mut().zip(1..).for_each(|(element, value)| *element = value);
         }
         assert_eq!(array.reserve(usize::MAX / 8), Err(Error::MemoryLimit));
+    }
+
+    #[test]
+    fn clearing_leaves_zeroes_at_any_size() {
+        for len in [100, LARGE + 1] {
+            let mut array = Array::<u8>::zeroed(len, false).unwrap();
+            array[len - 1] = 1;
+            array.clear();
+            assert_eq!((array.len(), array[len - 1]), (len, 0));
+        }
     }
 
     /// Linux refuses to move a source of two parts. Some versions have unmapped the target by then.

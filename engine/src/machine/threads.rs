@@ -79,7 +79,8 @@ pub(crate) struct Threads {
 }
 
 impl Threads {
-    /// Calls `work` on this thread, and on each of `helpers` others that is ready before that ends.
+    /// Starts at least this many `helpers`. Calls `work` on this thread, and on each helper that is
+    /// ready before that ends. The work must not mind if a helper calls it twice.
     ///
     /// A thread that cannot start has no room for its stack. To go on without it would give a time
     /// that belongs to another setting, so that is an error, and no work is done.

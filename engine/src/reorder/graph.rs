@@ -17,7 +17,7 @@ struct Node {
     references: u32,
 }
 
-/// A copy of a graph. Going back to it costs a small part of undoing the swaps since.
+/// A copy of a graph. Going back to it mostly costs a small part of undoing the swaps since.
 #[derive(Default)]
 pub(super) struct Snapshot {
     nodes: Vec<Node>,
@@ -33,6 +33,8 @@ pub(super) struct Graph {
     by_variable: Vec<Vec<u32>>,
     roots: Vec<Edge>,
     size: usize,
+    /// The nodes that swaps have looked at.
+    pub work: usize,
     table: Vec<u32>,
     tangled: Vec<u32>,
     stop: Stop,
@@ -49,6 +51,7 @@ impl Graph {
             by_variable: vec![Vec::new(); diagram.variables() as usize],
             roots: Vec::new(),
             size: 0,
+            work: 0,
             table: Vec::new(),
             tangled: Vec::new(),
             stop,
@@ -128,6 +131,7 @@ impl Graph {
 
     /// Moves `upper` below `lower`, which is on the next level. Every node keeps its function.
     pub fn swap(&mut self, upper: Variable, lower: Variable) -> Result<()> {
+        self.work += self.width(upper);
         let mut tangled = std::mem::take(&mut self.tangled);
         self.take_tangled(upper, lower, &mut tangled);
         if !tangled.is_empty() {

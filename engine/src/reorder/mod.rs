@@ -18,6 +18,8 @@ const GROWTH: f64 = 1.2;
 /// Bounds on one pass, which keep it short when there are very many variables.
 const MOST_BLOCKS: usize = 1000;
 const MOST_SWAPS: u64 = 4_000_000;
+/// This many nodes are copied in the time that a swap spends on one.
+const COPIES_PER_SWAP: usize = 32;
 /// How many neighbours move together, as plain sifting and then each of these gets stuck.
 const WINDOWS: [usize; 12] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64];
 
@@ -126,6 +128,7 @@ impl Sifter {
         let mut best_size = self.graph.size();
         for end in if start < last - start { [0, last] } else { [last, 0] } {
             let mut position = start;
+            self.graph.work = 0;
             let ahead = if end < start { 0..start } else { start + 1..last + 1 };
             // Only the block's own nodes, and those of what it has yet to pass, can vanish.
             let mut can_vanish: usize =
@@ -156,8 +159,8 @@ impl Sifter {
     }
 
     fn go_back(&mut self, position: usize, start: usize) -> Result<()> {
-        if position == start {
-            return Ok(());
+        if position == start || self.graph.work * COPIES_PER_SWAP < self.graph.size() {
+            return self.move_block(position, start).map(drop);
         }
         let block = self.blocks.remove(position);
         self.blocks.insert(start, block);

@@ -1,4 +1,7 @@
 //! What a sweep keeps of a request between the way down and the way up.
+//!
+//! Two other uses borrow the form. A sweep's root has the link to its answer as both halves, and a
+//! leftover has the edges of its node.
 
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;

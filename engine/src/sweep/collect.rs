@@ -8,46 +8,46 @@ use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU8, AtomicU64};
 
-use super::Sweep;
 use super::store::{Node, View};
+use super::{Sweep, links};
 use crate::bits::ones;
 use crate::kernel::{Level, TERMINAL};
 use crate::machine::{Vectors, matching_bytes, vectorised};
 use crate::{Edge, Result, memory};
 
 /// This many neighbours move together.
-const GROUP: usize = 32;
+const BLOCK: usize = 32;
 /// Collecting this many nodes is about the work of one cell of a sweep.
 const NODES_PER_CELL: usize = 16;
 
-/// Which nodes of a group survive, and where they go. They keep their order, and share a page.
+/// Which nodes of a block survive, and where they go. They keep their order, and share a page.
 #[derive(Clone, Copy)]
 struct Move {
     alive: u32,
     first: u32,
 }
 
-/// The move of every group.
+/// The move of every block.
 #[derive(Clone, Copy)]
 struct Moves<'a>(&'a [AtomicU64]);
 
 impl Moves<'_> {
     #[inline(always)]
-    fn get(self, group: usize) -> Move {
-        let [alive, first] = bytemuck::cast(self.0[group].load(Relaxed));
+    fn get(self, block: usize) -> Move {
+        let [alive, first] = bytemuck::cast(self.0[block].load(Relaxed));
         Move { alive, first }
     }
 
     #[inline(always)]
-    fn set(self, group: usize, Move { alive, first }: Move) {
-        self.0[group].store(bytemuck::cast([alive, first]), Relaxed);
+    fn set(self, block: usize, Move { alive, first }: Move) {
+        self.0[block].store(bytemuck::cast([alive, first]), Relaxed);
     }
 
     /// Where an edge leads afterwards.
     #[inline(always)]
     fn of(self, f: Edge) -> Edge {
-        let Move { alive, first } = self.get(f.index() / GROUP);
-        let before = alive & ((1 << (f.index() % GROUP)) - 1);
+        let Move { alive, first } = self.get(f.index() / BLOCK);
+        let before = alive & ((1 << (f.index() % BLOCK)) - 1);
         Edge::to(first + before.count_ones()).negate_if(f.is_negated())
     }
 }
@@ -77,18 +77,18 @@ impl LevelPages {
         last.end - count
     }
 
-    /// The groups of one of the pages.
+    /// The blocks of one of the pages.
     #[inline(always)]
-    fn groups(&self, number: usize, shift: u32) -> Range<usize> {
+    fn blocks(&self, number: usize, shift: u32) -> Range<usize> {
         let first = (self.pages[number] as usize) << shift;
-        first / GROUP..(first + (1 << shift)) / GROUP
+        first / BLOCK..(first + (1 << shift)) / BLOCK
     }
 }
 
 impl Sweep {
     pub(super) fn compact(&mut self) -> Result<()> {
         let mut levels = self.pages_by_level();
-        let moves = memory::zeroed(self.store.len() / GROUP)?;
+        let moves = memory::zeroed(self.store.len() / BLOCK)?;
         self.mark(&mut levels, Moves(&moves))?;
         let survivors = 1 + levels.iter().map(|level| level.survivors).sum::<usize>();
         let is_shared = self.workers.share(survivors / NODES_PER_CELL);
@@ -98,12 +98,13 @@ impl Sweep {
         drop(moves);
 
         self.computed.clear();
-        self.restart_numbers();
+        self.restart_numbers(links::FIRST);
         self.quantified.forget();
         self.hand_out_pages(&levels);
         let counters = &mut self.context.counters;
         counters.collections += 1;
-        let scale = self.pace.note_collection(survivors, self.computed.slots(), counters);
+        let scale =
+            self.pace.note_collection(survivors, self.store.len(), self.computed.slots(), counters);
         self.rebuild(&levels, scale.min(2.0), is_shared)
     }
 
@@ -117,13 +118,13 @@ impl Sweep {
         for level in levels {
             let is_shared = self.workers.share((level.pages.len() << shift) / NODES_PER_CELL);
             self.workers.run(is_shared, level.pages.len(), |_, number| {
-                mark_children(level.groups(number, shift), marks, moves, view, vectors);
+                mark_children(level.blocks(number, shift), marks, moves, view, vectors);
                 Ok(())
             })?;
             for number in 0..level.pages.len() {
-                for group in level.groups(number, shift) {
-                    let alive = moves.get(group).alive;
-                    moves.set(group, Move { alive, first: level.place(alive.count_ones(), shift) });
+                for block in level.blocks(number, shift) {
+                    let alive = moves.get(block).alive;
+                    moves.set(block, Move { alive, first: level.place(alive.count_ones(), shift) });
                 }
             }
         }
@@ -136,8 +137,11 @@ impl Sweep {
         let vectors = self.workers.vectors;
         self.workers.run_unstoppably(is_shared, levels.len(), |number| {
             let level = &levels[number];
-            for page in (0..level.pages.len()).filter(|_| level.survivors > 0) {
-                slide_groups(level.groups(page, shift), moves, view, vectors);
+            if level.survivors == 0 {
+                return;
+            }
+            for page in 0..level.pages.len() {
+                slide_blocks(level.blocks(page, shift), moves, view, vectors);
             }
         })?;
         self.context.roots.iter_mut().for_each(|f| *f = moves.of(*f));
@@ -173,34 +177,34 @@ impl Sweep {
     }
 }
 
-/// Notes which nodes of these groups are marked, and marks their children.
+/// Notes which nodes of these blocks are marked, and marks their children.
 fn mark_children(
-    groups: Range<usize>,
+    blocks: Range<usize>,
     marks: &[AtomicU8],
     moves: Moves,
     view: View,
     vectors: Vectors,
 ) {
     vectorised!(vectors, {
-        for group in groups {
-            let halves = marks[group * GROUP..][..GROUP].as_chunks().0;
+        for block in blocks {
+            let halves = marks[block * BLOCK..][..BLOCK].as_chunks().0;
             let alive = matching_bytes(&halves[0], 1) | matching_bytes(&halves[1], 1) << 16;
-            moves.set(group, Move { alive, first: 0 });
+            moves.set(block, Move { alive, first: 0 });
             for bit in ones(alive.into()) {
-                let children = view.node(group * GROUP + bit).edges();
+                let children = view.node(block * BLOCK + bit).edges();
                 children.into_iter().for_each(|f| marks[f.index()].store(1, Relaxed));
             }
         }
     });
 }
 
-/// Moves the survivors of these groups, and redirects their edges.
-fn slide_groups(groups: Range<usize>, moves: Moves, view: View, vectors: Vectors) {
+/// Moves the survivors of these blocks, and redirects their edges.
+fn slide_blocks(blocks: Range<usize>, moves: Moves, view: View, vectors: Vectors) {
     vectorised!(vectors, {
-        for group in groups {
-            let Move { alive, first } = moves.get(group);
+        for block in blocks {
+            let Move { alive, first } = moves.get(block);
             for (bit, index) in ones(alive.into()).zip(first..) {
-                let [low, high] = view.node(group * GROUP + bit).edges();
+                let [low, high] = view.node(block * BLOCK + bit).edges();
                 view.write(index as usize, Node::new(moves.of(low), moves.of(high)));
             }
         }

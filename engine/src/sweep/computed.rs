@@ -3,6 +3,7 @@
 //! It merges the equal requests of a sweep, and remembers those of earlier operations, whether they
 //! ran depth first or level by level. A collision merely costs work done twice.
 
+use std::hint::select_unpredictable as select;
 use std::sync::atomic::Ordering::Relaxed;
 
 use bytemuck::Zeroable;
@@ -18,7 +19,7 @@ use crate::{Edge, Result, Stop};
 const SMALLEST: usize = 1 << 12;
 const LARGEST: usize = 1 << 23;
 /// A table of this size stays close to the processor. A larger one slows every request by a third.
-const NEAR: usize = 1 << 16;
+const CACHED: usize = 1 << 16;
 /// The share of work done twice that makes a table grow, up to that size and beyond it.
 const FORGETFUL: f64 = 1.0 / 12.0;
 const VERY_FORGETFUL: f64 = 1.0 / 3.0;
@@ -120,7 +121,7 @@ impl Computed {
         }
         let slots = self.slots();
         let Some(share) = self.sample.forgotten_share_after(slots) else { return Ok(()) };
-        let bearable = if slots < NEAR { FORGETFUL } else { VERY_FORGETFUL };
+        let bearable = if slots < CACHED { FORGETFUL } else { VERY_FORGETFUL };
         if share > bearable && !self.is_fixed && slots < LARGEST { self.double() } else { Ok(()) }
     }
 
@@ -141,23 +142,28 @@ impl Computed {
 
     /// Settling reads the whole table, so it waits until this many results outweigh that.
     pub fn is_worth_settling(&self, results: usize) -> bool {
-        results > 4 * self.slots().clamp(NEAR / 4, LARGEST)
+        results > 4 * self.slots().clamp(CACHED / 4, LARGEST)
     }
 
-    /// Replaces each link by its result.
+    /// Replaces each link from `first` on by its result.
     #[inline(never)]
-    pub fn settle(&mut self, results: ResultsView, stop: &Stop) -> Result<()> {
+    pub fn settle(&mut self, first: Link, results: ResultsView, stop: &Stop) -> Result<()> {
         for quads in self.quads.chunks(Stop::INTERVAL) {
             stop.check()?;
-            for link in quads.iter().map(Quad::last) {
-                link.store(results.follow(Link(link.load(Relaxed))).bits(), Relaxed);
+            for word in quads.iter().map(Quad::last) {
+                let link = word.load(Relaxed);
+                // Writing to an empty slot might be the first touch of its page.
+                if link != 0 {
+                    let result = results.follow(Link(link)).bits();
+                    word.store(select(link >= first.0, result, link), Relaxed);
+                }
             }
         }
         Ok(())
     }
 
     pub fn clear(&mut self) {
-        bytemuck::fill_zeroes(&mut self.quads);
+        self.quads.clear();
         self.sample.clear();
     }
 

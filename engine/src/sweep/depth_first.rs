@@ -33,7 +33,7 @@ impl Attempt {
     pub fn begin(&mut self, now: u64, switch: Option<u64>, depth: Level) {
         let patience = switch.unwrap_or(PATIENCE + u64::from(depth));
         self.deadline = now.saturating_add(patience);
-        self.reward = if switch.is_none() && depth > 0 { REWARD } else { 0 };
+        self.reward = if switch.is_none() { REWARD } else { 0 };
         self.next_look = self.deadline.min(self.next_poll);
     }
 }
@@ -93,7 +93,7 @@ impl Sweep {
                 let low = self.recurse(operation, lows)?;
                 // The other half implies each of its operands, if that does not mention the set.
                 if low == Edge::TRUE || highs.contains(&low) {
-                    if !highs.iter().any(|f| f.is_constant()) {
+                    if !operation.request(highs, level).done {
                         self.attempt.deadline += self.attempt.reward;
                     }
                     low

@@ -101,8 +101,10 @@ impl<const N: usize, O: Operation<N>> Down<'_, N, O> {
         let size = self.computed.slots();
         vectorised!(self.vectors, {
             let Requests { operands, levels, values, slots, entries, .. } = batch;
-            for i in (0..len.min(BATCH)).filter(|_| O::READS_LEVEL) {
-                levels[i] = view.top(row::<N>(operands, i));
+            if O::READS_LEVEL {
+                for (i, level) in levels.iter_mut().enumerate().take(len) {
+                    *level = view.top(row::<N>(operands, i));
+                }
             }
             apply_rules(operation, (len, size), operands, levels, values, slots, entries);
         });

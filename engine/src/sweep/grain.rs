@@ -18,10 +18,10 @@ const FAR_FACTOR: usize = 32;
 const TRIPS: u32 = 8;
 const TRIES: u32 = 4;
 /// A worker that has not answered by then has no core of its own.
-const PATIENCE: Duration = Duration::from_micros(300);
+const TIMEOUT: Duration = Duration::from_micros(300);
 /// The time between two measurements doubles from the first to the second of these.
 const PAUSES: [Duration; 2] = [Duration::from_millis(1), Duration::from_millis(32)];
-/// A grain below this is asked for to exercise sharing, whatever it costs.
+/// A grain below this, for all workers together, is meant to exercise sharing whatever it costs.
 const FORCED: usize = 64;
 
 pub(super) struct Grain {
@@ -81,7 +81,7 @@ fn round_trip(threads: &mut Threads) -> Result<Duration> {
             }
         }
         if worker == 0 {
-            let deadline = Instant::now() + PATIENCE;
+            let deadline = Instant::now() + TIMEOUT;
             for time in (0..TRIES).map_while(|_| time_trips(deadline)) {
                 fastest.fetch_min(time.subsec_nanos(), Relaxed);
             }

@@ -62,7 +62,7 @@ impl Sweep {
     fn make_nodes(&mut self, level: Level, cells: Range<usize>) -> Flow<()> {
         let free = cells.end;
         for start in cells.step_by(SLICE) {
-            let left = self.ask_children(level, start..free.min(start + SLICE), free)?;
+            let left = self.join_by_nodes(level, start..free.min(start + SLICE), free)?;
             self.search_table(level, free..free + left)?;
             self.context.poll()?;
         }
@@ -71,7 +71,7 @@ impl Sweep {
 
     /// Puts the leftovers in the cells from `free` on, and counts them.
     #[inline]
-    fn ask_children(&mut self, level: Level, slice: Range<usize>, free: usize) -> Result<usize> {
+    fn join_by_nodes(&mut self, level: Level, slice: Range<usize>, free: usize) -> Result<usize> {
         let Self { store, results, workers, space, context, .. } = self;
         space.cells.reserve(free + slice.len())?;
         store.reserve(slice.len(), workers.all.len())?;

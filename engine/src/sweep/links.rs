@@ -15,7 +15,7 @@ const PENDING: u32 = 1 << 31;
 /// A worker takes this many numbers at a time.
 const BLOCK: usize = 4096;
 /// Result 0 is always 0, so that a link is followed without a branch. Result 1 is the root's.
-const FIRST: usize = 2;
+pub(super) const FIRST: usize = 2;
 
 /// An edge, or the number of a result. Either way the lowest bit negates.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -61,9 +61,9 @@ impl Results {
         self.taken.load(Relaxed)
     }
 
-    /// Hands out the numbers anew. No link to one may be left, nor any worker's spare ones.
-    pub fn restart(&mut self) {
-        self.taken = FIRST.into();
+    /// Hands out the numbers from `first` on anew. No link to one may be left, nor any spare ones.
+    pub fn restart(&mut self, first: usize) {
+        self.taken = first.into();
     }
 
     /// Sees to it that `workers` can number this many requests between them.

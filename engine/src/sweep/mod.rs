@@ -111,7 +111,7 @@ impl Sweep {
         operands: [Edge; N],
     ) -> Flow<Edge> {
         let now = self.context.counters.sub_operations;
-        self.attempt.begin(now, self.settings.switch, operation.depth_of_shortcuts(operands));
+        self.attempt.begin(now, self.settings.switch, operation.depth_of_shortcuts());
         match self.recurse(operation, operands) {
             Err(Halt::Large) => self.sweep(operation, operands),
             result => result,

@@ -58,7 +58,7 @@ pub(super) trait Operation<const N: usize>: Copy + Sync {
 
     /// How many levels down a recursion may find that it can skip much of the work, or else 0.
     #[inline(always)]
-    fn depth_of_shortcuts(self, _: [Edge; N]) -> Level {
+    fn depth_of_shortcuts(self) -> Level {
         0
     }
 }
@@ -147,10 +147,9 @@ impl Operation<2> for Product<'_> {
         if self.0.has(level) { Join::Or } else { Join::Node }
     }
 
-    /// A sweep visits every pair of nodes, which may be far more than both functions have.
     #[inline(always)]
-    fn depth_of_shortcuts(self, operands: [Edge; 2]) -> Level {
-        if operands.contains(&Edge::TRUE) { 0 } else { self.0.end }
+    fn depth_of_shortcuts(self) -> Level {
+        self.0.end
     }
 }
 

@@ -16,6 +16,8 @@ const SMALL_PRODUCT: u64 = 256;
 /// After this many of their sub-operations, the store is at least this many times the least.
 const IMAGE_WORK: u64 = 1 << 16;
 const IMAGE_ROOM: usize = 8;
+/// Neither reason raises the limit beyond this.
+const MOST_ROOM: usize = 1 << 24;
 
 pub(super) struct Pace {
     least: usize,
@@ -49,7 +51,8 @@ impl Pace {
     #[inline]
     pub fn limit(&self, slots: usize) -> usize {
         let room = if self.image_work > IMAGE_WORK { IMAGE_ROOM } else { 1 };
-        self.allowed.max(self.least.saturating_mul(room.max(slots / USUAL_SLOTS)))
+        let roomy = self.least.saturating_mul(room.max(slots / USUAL_SLOTS)).min(MOST_ROOM);
+        self.allowed.max(self.least).max(roomy)
     }
 
     #[inline]
@@ -58,11 +61,19 @@ impl Pace {
     }
 
     /// Returns how many nodes may come before the next collection, for each that came before this.
-    pub fn note_collection(&mut self, survivors: usize, slots: usize, counters: &Counters) -> f64 {
+    pub fn note_collection(
+        &mut self,
+        survivors: usize,
+        places: usize,
+        slots: usize,
+        counters: &Counters,
+    ) -> f64 {
         let made = self.nodes(counters) - self.survivors;
         let automatic = 1.0 + (DOUBLING_NODES / survivors as f64).sqrt().clamp(0.25, 4.0);
         let allowed = survivors as f64 * self.growth.unwrap_or(automatic);
-        self.allowed = (allowed as usize).max(survivors + 1);
+        // A store that was once large is slow to collect, however little of it is in use.
+        let sparse = places.saturating_sub(DOUBLING_NODES as usize) / 8;
+        self.allowed = (allowed as usize).max(survivors + 1).max(sparse);
         self.survivors = survivors;
         self.made_before_collection = counters.nodes_made;
         (self.limit(slots) - survivors) as f64 / made.max(1) as f64

@@ -6,7 +6,7 @@ use super::Sweep;
 use super::batch::{BATCH, nth};
 use super::cells::Cell;
 use super::down::Down;
-use super::links::Link;
+use super::links::{FIRST, Link};
 use super::operation::Operation;
 use super::queues::Chunk;
 use crate::kernel::{Flow, Level};
@@ -41,10 +41,7 @@ impl Sweep {
         operation: impl Operation<N>,
         operands: [Edge; N],
     ) -> Flow<Edge> {
-        if self.computed.is_worth_settling(self.results.taken()) {
-            self.computed.settle(self.results.view(), &self.context.stop)?;
-            self.restart_numbers();
-        }
+        self.recycle_numbers(FIRST)?;
         self.workers.prepare_queues()?;
         self.space.cells[0].set([Link(0); 2], Link::ROOT);
         let solved = self.solve_cells(operation, 0..1, false, |_| operands);
@@ -61,9 +58,19 @@ impl Sweep {
         Ok(self.results.view().follow(Link::ROOT))
     }
 
-    /// No link to a number may be left.
-    pub(super) fn restart_numbers(&mut self) {
-        self.results.restart();
+    /// Frees the numbers from `first` on, if they are many. Their results must all be known.
+    #[inline]
+    fn recycle_numbers(&mut self, first: usize) -> Result<()> {
+        if self.computed.is_worth_settling(self.results.taken() - first) {
+            self.computed.settle(Link::to(first), self.results.view(), &self.context.stop)?;
+            self.restart_numbers(first);
+        }
+        Ok(())
+    }
+
+    /// No link to a number from `first` on may be left.
+    pub(super) fn restart_numbers(&mut self, first: usize) {
+        self.results.restart(first);
         self.workers.all.iter_mut().for_each(|worker| worker.numbers = 0..0);
     }
 
@@ -84,10 +91,12 @@ impl Sweep {
             self.space.levels.push((level, free..end));
             free = end;
         }
+        let first_nested = self.results.taken();
         while self.space.levels.len() > outer_levels
             && let Some((level, cells)) = self.space.levels.pop()
         {
             self.ascend(operation.join(level), level, cells)?;
+            self.recycle_numbers(first_nested)?;
         }
         let results = self.results.view();
         for cell in &self.space.cells[roots] {

@@ -6,7 +6,7 @@ use crate::kernel::Level;
 
 #[derive(Default)]
 pub(super) struct Quantified {
-    /// Their conjunction, or false if none has been read.
+    /// Their conjunction, or false if no set is held.
     pub set: Edge,
     /// The level after their last.
     pub end: Level,

@@ -103,8 +103,8 @@ impl Up<'_> {
                     let start = |step: usize| (step.saturating_sub(lag) * STRIDE).min(cells.len());
                     start(step)..start(step + 1)
                 };
-                for i in stride(0).filter(|_| view.fetches) {
-                    table.prefetch(batch.buckets[i] as usize);
+                if view.fetches {
+                    stride(0).for_each(|i| table.prefetch(batch.buckets[i] as usize));
                 }
                 for i in stride(1) {
                     batch.indices[i] = table.candidate(batch.place(i), view.fetches);

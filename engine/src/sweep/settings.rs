@@ -22,7 +22,7 @@ pub struct SweepSettings {
     /// Below this many nodes, nothing is collected.
     pub initial_nodes: u32,
     /// The least work on one level that is worth a second thread. More threads need more,
-    /// and so do cores that prove to be far apart, unless this is below 64.
+    /// and so do cores that prove to be far apart, unless that comes to less than 64.
     pub grain: u32,
 }
 

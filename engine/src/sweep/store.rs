@@ -64,7 +64,7 @@ pub(super) struct Store {
     first_parents: Array<AtomicU32>,
     /// The terminal's level also marks a free page.
     page_levels: Array<AtomicU32>,
-    /// A page holds 2^shift nodes, in whole groups of a collection.
+    /// A page holds 2^shift nodes, in whole blocks of a collection.
     pub shift: u32,
     pub pages: usize,
     fetches: bool,

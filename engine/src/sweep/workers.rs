@@ -191,3 +191,31 @@ impl Workers {
         failure.into_inner().map_or(Ok(()), Err)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Barrier;
+
+    use super::*;
+
+    #[test]
+    fn two_threads_share_a_wide_phase_and_one_does_a_narrow_one() {
+        let settings = SweepSettings { threads: 2, ..SweepSettings::default() };
+        let mut workers = Workers::new(0, &settings, &Stop::default()).unwrap();
+        if workers.all.len() == 1 {
+            return eprintln!("skipped: it needs two cores");
+        }
+        for (work, expected) in [(511, [2, 0]), (512, [1, 1])] {
+            let is_shared = workers.share(work);
+            let meeting = Barrier::new(1 + usize::from(is_shared));
+            let task = |worker: &mut Worker, _| {
+                meeting.wait();
+                worker.counters.nodes_made += 1;
+                Ok(())
+            };
+            workers.run(is_shared, 2, task).unwrap();
+            assert_eq!([0, 1].map(|number| workers.all[number].counters.nodes_made), expected);
+            assert_eq!(workers.report(&mut Counters::default()), 2);
+        }
+    }
+}

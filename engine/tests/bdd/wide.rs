@@ -91,6 +91,26 @@ fn a_product_that_is_settled_by_one_path_is_not_swept() {
 }
 
 #[test]
+fn a_half_that_cannot_matter_is_not_quantified() {
+    const DEPTH: u32 = 100;
+    let manager =
+        &mut Manager::new(Setup::new(DEPTH + 2 * HALF).on(sweep(|s| s.switch = None))).unwrap();
+    let mut wide = manager.constant(false);
+    for upper in DEPTH..DEPTH + HALF {
+        let both = manager.set(&[upper, upper + HALF]).unwrap();
+        wide = manager.xor(&wide, &both).unwrap();
+    }
+    let top = manager.variable(0).unwrap();
+    let narrow = manager.set(&Vec::from_iter(1..DEPTH)).unwrap();
+    let f = manager.ite(&top, &wide, &narrow).unwrap();
+    let set = manager.set(&Vec::from_iter((0..DEPTH).chain([DEPTH + 2 * HALF - 1]))).unwrap();
+    let before = manager.counters().sub_operations;
+    let result = manager.exists(&set, &f).unwrap();
+    assert_eq!(manager.as_constant(&result), Some(true));
+    assert_eq!(manager.counters().sub_operations - before, u64::from(DEPTH));
+}
+
+#[test]
 fn a_sweep_remembers_what_an_earlier_one_found() {
     let mut settings = SweepSettings::default();
     settings.switch = Some(0);
