@@ -37,19 +37,20 @@ impl<T: Zeroable> Array<T> {
         if len <= self.len { Ok(()) } else { self.grow(len.max(2 * self.len)) }
     }
 
-    /// Sets every element to zero. A large array gets fresh pages, which is quick and touches none.
-    pub(crate) fn clear(&mut self) {
-        let fresh = (size_of_val(&**self) > LARGE).then(|| Self::zeroed(self.len, self.huge));
-        match fresh {
-            Some(Ok(fresh)) => *self = fresh,
-            _ => bytemuck::fill_zeroes(self),
-        }
+    /// Gives the memory back, and starts anew with this many zeroes. If the system refuses those,
+    /// the array stays as it is and the answer is false.
+    pub(crate) fn renew(&mut self, len: usize) -> bool {
+        Self::zeroed(len, self.huge).map(|fresh| *self = fresh).is_ok()
     }
 
-    /// Gives the memory back, and leaves the array empty.
     pub(crate) fn release(&mut self) {
-        if let Ok(empty) = Self::zeroed(0, self.huge) {
-            *self = empty;
+        self.renew(0);
+    }
+
+    /// Sets every element to zero. A large array gets fresh pages, which is quick and touches none.
+    pub(crate) fn clear(&mut self) {
+        if size_of_val(&**self) <= LARGE || !self.renew(self.len) {
+            bytemuck::fill_zeroes(self);
         }
     }
 

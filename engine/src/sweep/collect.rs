@@ -97,7 +97,7 @@ impl Sweep {
         self.slide(&levels, Moves(&moves), is_shared)?;
         drop(moves);
 
-        self.computed.clear();
+        self.computed.restart(survivors);
         self.restart_numbers(links::FIRST);
         self.quantified.forget();
         self.hand_out_pages(&levels);

@@ -24,7 +24,7 @@ const CACHED: usize = 1 << 16;
 const FORGETFUL: f64 = 1.0 / 12.0;
 const VERY_FORGETFUL: f64 = 1.0 / 3.0;
 /// Equal requests mostly come close together, so a slot for this many of a level is enough.
-const REQUESTS_PER_SLOT: usize = 4;
+const REQUESTS_PER_SLOT: usize = 8;
 
 /// A request's key, and then its link.
 #[derive(Clone, Copy, Zeroable)]
@@ -142,7 +142,7 @@ impl Computed {
 
     /// Settling reads the whole table, so it waits until this many results outweigh that.
     pub fn is_worth_settling(&self, results: usize) -> bool {
-        results > 4 * self.slots().clamp(CACHED / 4, LARGEST)
+        results > 2 * self.slots().clamp(CACHED / 2, LARGEST)
     }
 
     /// Replaces each link from `first` on by its result.
@@ -160,6 +160,16 @@ impl Computed {
             }
         }
         Ok(())
+    }
+
+    /// Empties the table after a collection. If it is small beside the live nodes, growing back
+    /// costs little, so it is halved: one burst of repeated work should not slow all that follows.
+    pub fn restart(&mut self, survivors: usize) {
+        let slots = self.slots();
+        if !self.is_fixed && slots > CACHED && survivors > 4 * slots {
+            self.quads.renew(slots / 2);
+        }
+        self.clear();
     }
 
     pub fn clear(&mut self) {

@@ -240,7 +240,7 @@ impl Kernel for Sweep {
         let counters = &mut self.context.counters;
         counters.peak_nodes = counters.peak_nodes.max(nodes);
         counters.unique_slots = counters.unique_slots.max(self.tables.slots() as u64);
-        counters.cache_slots = self.computed.slots() as u64;
+        counters.cache_slots = counters.cache_slots.max(self.computed.slots() as u64);
     }
 
     fn collect(&mut self) -> Flow<()> {

@@ -4,13 +4,22 @@ use std::ops::Range;
 use std::sync::{Mutex, OnceLock};
 
 use super::Sweep;
-use super::batch::BATCH;
+use super::batch::{BATCH, GROUP};
 use super::collect::LevelPages;
 use super::store::View;
 use super::table::Table;
 use crate::bits::ones;
 use crate::machine::{Vectors, vectorised};
 use crate::{Result, memory};
+
+/// A level's survivors, in runs that share a word of bits.
+fn groups(level: &LevelPages) -> impl Iterator<Item = Range<u32>> {
+    let of_page = |page: &Range<u32>| {
+        let end = page.end;
+        page.clone().step_by(GROUP).map(move |start| start..end.min(start + GROUP as u32))
+    };
+    level.filled.iter().flat_map(of_page)
+}
 
 impl Sweep {
     /// The tables get room for `scale` times the nodes that they gained since the last collection.
@@ -26,56 +35,71 @@ impl Sweep {
         let view = store.view();
         let vectors = workers.vectors;
 
-        let all_leftovers = vec![OnceLock::new(); levels.len()];
+        // For each level, and each of its groups, the nodes that came too late to be first parents.
+        let all_late = vec![OnceLock::new(); levels.len()];
         workers.run(is_shared, levels.len(), |_, number| {
-            let mut leftovers = Vec::new();
-            for page in &levels[number].filled {
+            let mut late = Vec::new();
+            let mut ahead = groups(&levels[number]).skip(1);
+            for group in groups(&levels[number]) {
                 stop.check()?;
-                memory::reserve(&mut leftovers, page.len())?;
-                if is_shared {
-                    adopt_children::<true>(page.clone(), &mut leftovers, view, vectors);
+                let next = ahead.next().unwrap_or_default();
+                let bits = if is_shared {
+                    adopt_children::<true>(group, next, view, vectors)
                 } else {
-                    adopt_children::<false>(page.clone(), &mut leftovers, view, vectors);
-                }
+                    adopt_children::<false>(group, next, view, vectors)
+                };
+                memory::push(&mut late, bits)?;
             }
-            all_leftovers[number].get_or_init(|| leftovers);
+            all_late[number].get_or_init(|| late);
             Ok(())
         })?;
-        let leftovers = |number: usize| all_leftovers[number].get().map_or(&[][..], Vec::as_slice);
+        let late = |number: usize| all_late[number].get().into_iter().flatten();
 
-        let size = |number: usize| (levels[number].level, leftovers(number).len());
-        let sizes: Vec<_> = (0..levels.len()).map(size).collect();
+        let count = |number| late(number).map(|bits| bits.count_ones() as usize).sum();
+        let sizes: Vec<_> =
+            levels.iter().zip(0..).map(|(l, number)| (l.level, count(number))).collect();
         let buckets: Vec<_> = tables.lay_out(&sizes, scale)?.into_iter().map(Mutex::new).collect();
         workers.run(is_shared, levels.len(), |worker, number| {
             let Ok(mut buckets) = buckets[number].lock() else { return Ok(()) };
             memory::clear(&mut buckets, stop)?;
-            for indices in leftovers(number).chunks(BATCH) {
-                stop.check()?;
-                worker.searches.indices[..indices.len()].copy_from_slice(indices);
-                worker.searches.enter_all::<false>(indices.len(), Table(&buckets), view, vectors);
+            let batch = &mut worker.searches;
+            let mut len = 0;
+            for (group, &bits) in groups(&levels[number]).zip(late(number)) {
+                for bit in ones(bits) {
+                    batch.indices[len] = group.start + bit as u32;
+                    len += 1;
+                }
+                if len + GROUP > BATCH {
+                    stop.check()?;
+                    batch.enter_all::<false>(
+                        std::mem::take(&mut len),
+                        Table(&buckets),
+                        view,
+                        vectors,
+                    );
+                }
             }
+            batch.enter_all::<false>(len, Table(&buckets), view, vectors);
             Ok(())
         })
     }
 }
 
-/// Makes these nodes first parents, and lists those for which it is too late.
+/// Makes these nodes first parents, and returns a bit for each one whose child has one already.
+/// What the `next` nodes need is fetched meanwhile.
 fn adopt_children<const SHARED: bool>(
     indices: Range<u32>,
-    leftovers: &mut Vec<u32>,
+    mut next: Range<u32>,
     view: View,
     vectors: Vectors,
-) {
+) -> u64 {
     vectorised!(vectors, {
         let child = |index: u32| view.node(index as usize).younger_child();
-        indices.clone().for_each(|index| view.prefetch_first_parent(child(index)));
-        for start in indices.clone().step_by(64) {
-            let mut late = 0;
-            for index in start..indices.end.min(start + 64) {
-                late |=
-                    u64::from(view.adopt::<SHARED>(child(index), index) != 0) << (index - start);
-            }
-            leftovers.extend(ones(late).map(|bit| start + bit as u32));
+        let mut late = 0;
+        for (bit, index) in indices.enumerate() {
+            view.prefetch_first_parent(child(next.next().unwrap_or(index)));
+            late |= u64::from(view.adopt::<SHARED>(child(index), index) != 0) << bit;
         }
-    });
+        late
+    })
 }
