@@ -92,16 +92,20 @@ def peers(group: str, adapters: Path | None) -> list[str]:
     return list(dict.fromkeys([configs[0], "ruddy", *configs]))
 
 
+def located(program: str) -> str:
+    return str(Path(shutil.which(program) or sys.exit(f"there is no program {program}")).resolve())
+
+
 class Lab:
     def __init__(self, bddlab: str, folder: Path) -> None:
-        self.bddlab = bddlab
+        self.bddlab = located(bddlab)
         self.folder = folder
 
     def seconds(self, trace: str, config: str, limit: float) -> float | None:
         """One run's time, or None if it does not finish. Any reason but the limit is reported."""
         command = [self.bddlab, "replay", trace, "--config", config, "--json"]
         command += ["--time-limit", f"{limit:.3f}s", "--memory-limit", "8G"]
-        answer = subprocess.run(command, capture_output=True, text=True)
+        answer = subprocess.run(command, capture_output=True, text=True, cwd=self.folder)
         run = json.loads(answer.stdout or "{}")
         if "outcome" not in run:
             sys.exit(answer.stderr)
@@ -137,7 +141,7 @@ class Lab:
     def run(self, name: str, tables: dict[str, list[str]], rounds: int) -> None:
         lines = [f"title = {json.dumps(name)}", f"repeats = {rounds}"]
         for trace, configs in tables.items():
-            lines += ["[[table]]", f"title = {json.dumps(Path(trace).name)}"]
+            lines += ["[[table]]", f"title = {json.dumps(trace)}"]
             lines += [f"traces = {json.dumps([trace])}", f"configs = {json.dumps(configs)}"]
         plan = self.folder / f"{name}.toml"
         plan.write_text("\n".join(lines) + "\n")
@@ -146,23 +150,27 @@ class Lab:
     def gate(self, release: str) -> None:
         if not (self.folder / "release" / "head" / "runs.csv").exists():
             shutil.rmtree(self.folder / "release", ignore_errors=True)
-            sides = ["--base", release, "--head", self.bddlab, "--out", str(self.folder / "release")]
+            sides = ["--base", located(release), "--head", self.bddlab, "--out", str(self.folder / "release")]
             self.call("gate", *sides, "--trace", LARGE[0], "--config", ONE_THREAD, "--repeats", "6")
 
     def call(self, *arguments: str) -> None:
         # Exit code 1 is a verdict. A wrong answer shows when the rows are read.
-        if subprocess.run([self.bddlab, *arguments], stdout=subprocess.DEVNULL).returncode not in [0, 1]:
+        ended = subprocess.run([self.bddlab, *arguments], stdout=subprocess.DEVNULL, cwd=self.folder)
+        if ended.returncode not in [0, 1]:
             sys.exit(f"bddlab {arguments[0]} failed")
 
 
 def measure(lab: Lab, options: argparse.Namespace) -> None:
     lab.folder.mkdir(parents=True, exist_ok=True)
-    workloads = standard_suite()
-    for name, group in FIELD.items():
-        if "." not in name:
-            workloads[name] = group
-        elif file := next(options.traces.rglob(name), None):
-            workloads[str(file.resolve())] = group
+    # With links to the files, the rows hold names and no paths.
+    for name in {*FIELD, *LARGE, *REORDERED}:
+        file = next(options.traces.rglob(name), None)
+        if file and not (lab.folder / name).exists():
+            (lab.folder / name).symlink_to(file.resolve())
+    at_hand = {
+        name: group for name, group in FIELD.items() if "." not in name or (lab.folder / name).exists()
+    }
+    workloads = standard_suite() | at_hand
     adapters = options.adapters and options.adapters.resolve()
     lab.run("finals", lab.finalists(workloads, adapters), options.rounds)
     lab.run("threads", {trace: [ONE_THREAD, TWO_THREADS] for trace in LARGE}, options.rounds)
@@ -178,7 +186,7 @@ def read(folder: Path) -> Cells:
         for row in csv.DictReader(file):
             if row["outcome"] != "ok":
                 sys.exit(f"{folder}: {row['config']} on {row['trace']} ended as {row['outcome']}")
-            rows[Path(row["trace"]).name, row["config"]].append(row)
+            rows[row["trace"], row["config"]].append(row)
     cells: Cells = defaultdict(dict)
     for (trace, config), runs in rows.items():
         seconds = median(float(run["seconds"]) for run in runs)
@@ -257,7 +265,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="where the runs go")
     parser.add_argument("--bddlab", default="bddlab", help="the program to measure")
-    parser.add_argument("--traces", type=Path, default=Path("../shared"), help="where the field traces are")
+    parser.add_argument(
+        "--traces", type=Path, default=Path("../shared"), help="a folder with the field traces"
+    )
     parser.add_argument("--adapters", type=Path, help="a folder with the built adapters of CUDD 3 and Sylvan")
     parser.add_argument("--release", help="an earlier bddlab to compare with")
     parser.add_argument("--rounds", type=int, default=5)

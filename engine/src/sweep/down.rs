@@ -68,8 +68,10 @@ impl<const N: usize, O: Operation<N>> Down<'_, N, O> {
             }
         }
         self.request(worker, 2 * chunk.len())?;
+        let results = self.results.view();
+        let requests = &*worker.requests;
         for (i, (cell, entry)) in cells.iter().zip(chunk).enumerate().take(CHUNK) {
-            cell.set([2 * i, 2 * i + 1].map(|half| worker.requests.link(half)), entry.link());
+            cell.set([requests.link(2 * i), requests.link(2 * i + 1)], entry.link(), results);
         }
         Ok(())
     }

@@ -94,11 +94,17 @@ impl Results {
 #[derive(Clone, Copy)]
 pub(super) struct ResultsView<'a>(&'a [AtomicU32]);
 
-impl ResultsView<'_> {
+impl<'a> ResultsView<'a> {
+    /// Where the result of a link that is no edge belongs.
+    #[inline(always)]
+    pub fn place(self, link: Link) -> &'a AtomicU32 {
+        &self.0[(link.0 ^ PENDING) as usize >> 1]
+    }
+
     /// What is stored is how the result differs from its link, which for an edge is not at all.
     #[inline(always)]
     pub fn set(self, link: Link, result: Edge) {
-        self.0[(link.0 ^ PENDING) as usize >> 1].store(result.bits() ^ link.0, Relaxed);
+        self.place(link).store(result.bits() ^ link.0, Relaxed);
     }
 
     /// The level of the link's request must be done.

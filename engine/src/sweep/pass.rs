@@ -43,7 +43,7 @@ impl Sweep {
     ) -> Flow<Edge> {
         self.recycle_numbers(FIRST)?;
         self.workers.prepare_queues()?;
-        self.space.cells[0].set([Link(0); 2], Link::ROOT);
+        self.space.cells[0].set([Link(0); 2], Link::ROOT, self.results.view());
         let solved = self.solve_cells(operation, 0..1, false, |_| operands);
         self.workers.report(&mut self.context.counters);
         self.context.counters.sweeps += 1;
@@ -136,7 +136,7 @@ impl Sweep {
             }
             down.request(worker, cells.len())?;
             for (i, cell) in cells.iter().enumerate() {
-                cell.set([worker.requests.link(i); 2], cell.own());
+                cell.set([worker.requests.link(i); 2], cell.own(), down.results.view());
             }
             Ok(())
         })

@@ -97,7 +97,7 @@ impl Up<'_> {
             let cells = &cells[..cells.len().min(BATCH)];
             let batch = &mut *worker.searches;
             let mut maker = Maker::new(store, level, worker.pages[level as usize].clone());
-            batch.locate(cells.len(), table, |_, i| cells[i].node());
+            batch.locate(cells.len(), table, |_, i| cells[i].node(results));
             for step in 0..cells.len().div_ceil(STRIDE) + 2 {
                 let stride = |lag: usize| {
                     let start = |step: usize| (step.saturating_sub(lag) * STRIDE).min(cells.len());

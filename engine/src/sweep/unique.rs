@@ -19,7 +19,7 @@ const FULL: usize = 10;
 /// And it is made for this many.
 const ROOMY: usize = 8;
 /// With fewer buckets than this in all, memory matters less than the time to grow.
-const FEW_BUCKETS: usize = 1 << 17;
+const FEW_BUCKETS: usize = 1 << 16;
 
 /// Where a level's table lies in the array.
 #[derive(Clone, Copy, Default, Zeroable)]

@@ -69,7 +69,8 @@ impl Up<'_> {
         let mut room = leftovers.cells[leftovers.len.fetch_add(count, Relaxed)..].iter();
         for (number, &left) in left.iter().enumerate() {
             for (i, cell) in ones(left).zip(&mut room) {
-                cell.set(group(nodes, number)[i].words().map(Link), Link(group(links, number)[i]));
+                let edges = group(nodes, number)[i].words().map(Link);
+                cell.set(edges, Link(group(links, number)[i]), self.results);
             }
         }
     }
