@@ -107,7 +107,10 @@ class Lab:
         command += ["--time-limit", f"{limit:.3f}s", "--memory-limit", "8G"]
         answer = subprocess.run(command, capture_output=True, text=True, cwd=self.folder)
         run = json.loads(answer.stdout or "{}")
-        if "outcome" not in run:
+        if run.get("outcome") == "timeout" and "config" not in run:
+            # The limit holds for loading the trace too, which is not the package's fault.
+            return self.seconds(trace, config, 2 * limit)
+        if "config" not in run:
             sys.exit(answer.stderr)
         if run["outcome"] not in ["ok", "timeout"]:
             print(f"{config} on {trace}: {run['outcome']}, {run['note']}", file=sys.stderr)
@@ -126,7 +129,7 @@ class Lab:
         close = [peer for peer in others[:1] if times[peer] < OUT_OF_THE_RACE * times[best]]
         ours = self.seconds(trace, ONE_THREAD, LONGEST) or LONGEST
         has_chaining = self.seconds(trace, CHAINING, CHAINING_OUT * ours + SHORT) is not None
-        return [ONE_THREAD, TWO_THREADS, best, *close] + [CHAINING] * has_chaining
+        return [ONE_THREAD, best, *close] + [CHAINING] * has_chaining
 
     def finalists(self, workloads: dict[str, str], adapters: Path | None) -> dict[str, list[str]]:
         stored = self.folder / "finalists.json"
@@ -135,7 +138,7 @@ class Lab:
             if trace not in finalists:
                 finalists[trace] = self.heats(trace, peers(group, adapters))
                 stored.write_text(json.dumps(finalists, indent=1))
-                print(trace, *finalists[trace][2:], file=sys.stderr)
+                print(trace, *finalists[trace][1:], file=sys.stderr)
         return finalists
 
     def run(self, name: str, tables: dict[str, list[str]], rounds: int) -> None:
@@ -173,7 +176,7 @@ def measure(lab: Lab, options: argparse.Namespace) -> None:
     workloads = standard_suite() | at_hand
     adapters = options.adapters and options.adapters.resolve()
     lab.run("finals", lab.finalists(workloads, adapters), options.rounds)
-    lab.run("threads", {trace: [ONE_THREAD, TWO_THREADS] for trace in LARGE}, options.rounds)
+    lab.run("threads", {trace: [ONE_THREAD, TWO_THREADS] for trace in [*workloads, *LARGE]}, options.rounds)
     lab.run("reordering", {trace: [OUR_SIFTING, THEIR_SIFTING] for trace in REORDERED}, 3)
     lab.run("largest", {"c6288-16": [ONE_THREAD]}, 1)
     if options.release:
@@ -209,11 +212,11 @@ def best_peer(row: dict[str, Cell]) -> str:
     return min(rivals, key=lambda peer: row[peer].seconds)
 
 
-def print_workloads(finals: Cells) -> None:
+def print_workloads(finals: Cells, threads: Cells) -> None:
     print("| Workload | `fast`, s | Best peer | Lead | Against `chaining` | Two threads' gain |")
     print("|---|---:|---|---:|---:|---:|")
     against_chaining = ratios(finals, ONE_THREAD, CHAINING)
-    gains = ratios(finals, ONE_THREAD, TWO_THREADS)
+    gains = ratios(threads, ONE_THREAD, TWO_THREADS)
     for trace, row in sorted(finals.items()):
         peer = best_peer(row)
         ours = row[ONE_THREAD].seconds
@@ -222,7 +225,7 @@ def print_workloads(finals: Cells) -> None:
         print(f"| {trace} | {ours:.3f} | {peer} | {lead:.2f} | {chaining} | {gains[trace]:.2f} |")
 
 
-def print_race(finals: Cells) -> None:
+def print_race(finals: Cells, threads: Cells) -> None:
     best = {trace: row[best_peer(row)].seconds for trace, row in finals.items()}
     leads = {trace: best[trace] / row[ONE_THREAD].seconds for trace, row in finals.items()}
     groups = defaultdict(list)
@@ -236,16 +239,16 @@ def print_race(finals: Cells) -> None:
     print(f"| Mean lead on {len(field)} field traces | {geometric_mean(field):.2f} |")
     smallest = min((lead, trace) for trace, lead in leads.items() if best[trace] > SHORT)
     print("| Smallest lead | {:.2f}, on {} |".format(*smallest))
-    for label, config, baseline in [
-        ("Worst time against `chaining`", ONE_THREAD, CHAINING),
-        ("Two threads' worst time against one", TWO_THREADS, ONE_THREAD),
+    for label, times in [
+        ("Worst time against `chaining`", ratios(finals, ONE_THREAD, CHAINING)),
+        ("Two threads' worst time against one", ratios(threads, TWO_THREADS, ONE_THREAD)),
     ]:
-        worst, trace = max((ratio, trace) for trace, ratio in ratios(finals, config, baseline).items())
+        worst, trace = max((ratio, trace) for trace, ratio in times.items())
         print(f"| {label} | {worst:.2f}, on {trace} |")
 
 
-def print_rest(folder: Path) -> None:
-    threads = read(folder / "threads")
+def print_rest(folder: Path, all_threads: Cells) -> None:
+    threads = {trace: all_threads[trace] for trace in LARGE}
     for trace, gain in ratios(threads, ONE_THREAD, TWO_THREADS).items():
         print(f"| Two threads' gain on {trace} | {gain:.2f} |")
     for trace, row in (threads | read(folder / "largest")).items():
@@ -276,10 +279,11 @@ def main() -> None:
     if not options.stored:
         measure(Lab(options.bddlab, options.folder.resolve()), options)
     finals = read(options.folder / "finals")
-    print_workloads(finals)
+    threads = read(options.folder / "threads")
+    print_workloads(finals, threads)
     print("\n| Measure | Figure |\n|---|---|")
-    print_race(finals)
-    print_rest(options.folder)
+    print_race(finals, threads)
+    print_rest(options.folder, threads)
 
 
 if __name__ == "__main__":

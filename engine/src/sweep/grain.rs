@@ -13,14 +13,14 @@ use crate::machine::Threads;
 
 /// Workers are far apart if a line takes longer than this to go there and back.
 const NEAR: Duration = Duration::from_nanos(240);
-const FAR_FACTOR: usize = 32;
+const FAR_FACTOR: usize = 96;
 /// The round trips that are timed together, and how often. The fastest try counts.
 const TRIPS: u32 = 8;
 const TRIES: u32 = 4;
 /// A worker that has not answered by then has no core of its own.
 const TIMEOUT: Duration = Duration::from_micros(300);
 /// The time between two measurements doubles from the first to the second of these.
-const PAUSES: [Duration; 2] = [Duration::from_millis(1), Duration::from_millis(32)];
+const PAUSES: [Duration; 2] = [Duration::from_millis(8), Duration::from_millis(64)];
 /// A grain below this, for all workers together, is meant to exercise sharing whatever it costs.
 const FORCED: usize = 64;
 
