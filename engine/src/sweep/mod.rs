@@ -239,7 +239,9 @@ impl Kernel for Sweep {
         let nodes = self.nodes() as u64;
         let counters = &mut self.context.counters;
         counters.peak_nodes = counters.peak_nodes.max(nodes);
-        counters.unique_slots = counters.unique_slots.max(self.tables.slots() as u64);
+        // Each node's place for its first parent counts as a slot.
+        let slots = self.tables.slots() + self.store.len();
+        counters.unique_slots = counters.unique_slots.max(slots as u64);
         counters.cache_slots = counters.cache_slots.max(self.computed.slots() as u64);
     }
 
