@@ -90,7 +90,11 @@ impl Operation<3> for Ite {
     #[inline(always)]
     fn request(self, operands: [Edge; 3], _: Level) -> Request {
         let [f, g, h] = operands.map(Edge::bits);
-        let (f, g, h) = (f & !1, select(f & 1 == 0, g, h), select(f & 1 == 0, h, g));
+        // A negated condition exchanges the branches.
+        let exchange = select(f & 1 == 0, 0, g ^ h);
+        let f = f & !1;
+        let g = g ^ exchange;
+        let h = h ^ exchange;
         // Within its own branch, f is a constant.
         let g = select(f ^ g < 2, f ^ g ^ 1, g);
         let h = select(f ^ h < 2, f ^ h, h);

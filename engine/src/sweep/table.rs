@@ -29,19 +29,6 @@ fn push(bucket: &Line, slot: usize, tag: u8, index: u32) {
     bucket.bytes[LEN].store(slot as u8 + 1, Relaxed);
 }
 
-/// Keeps other workers out of a bucket, if there are any.
-#[inline(always)]
-fn locked<const SHARED: bool, R>(bucket: &Line, work: impl FnOnce() -> R) -> R {
-    while SHARED && bucket.bytes[LOCK].swap(1, Acquire) == 1 {
-        std::thread::yield_now();
-    }
-    let result = work();
-    if SHARED {
-        bucket.bytes[LOCK].store(0, Release);
-    }
-    result
-}
-
 #[derive(Clone, Copy)]
 pub(super) struct Table<'a>(pub &'a [Line]);
 
@@ -71,63 +58,69 @@ impl Table<'_> {
         bucket.words[matches.trailing_zeros() as usize].load(Acquire)
     }
 
-    /// Enters a node that is known to be absent.
+    /// Visits the buckets from this one on, each under its lock, until one gives an answer.
     #[inline(always)]
-    pub fn enter<const SHARED: bool>(self, (mut position, tag): Place, index: u32) {
+    fn probe<const SHARED: bool, R>(
+        self,
+        mut position: usize,
+        mut visit: impl FnMut(&Line) -> Option<R>,
+    ) -> R {
         loop {
             let bucket = &self.0[position];
-            let had_room = locked::<SHARED, _>(
-                bucket,
-                #[inline(always)]
-                || {
-                    let slot = len(bucket);
-                    if slot < SLOTS {
-                        push(bucket, slot, tag, index);
-                    }
-                    slot < SLOTS
-                },
-            );
-            if had_room {
-                return;
+            while SHARED && bucket.bytes[LOCK].swap(1, Acquire) == 1 {
+                std::thread::yield_now();
+            }
+            let answer = visit(bucket);
+            if SHARED {
+                bucket.bytes[LOCK].store(0, Release);
+            }
+            if let Some(answer) = answer {
+                return answer;
             }
             position = self.after(position);
         }
+    }
+
+    /// Enters a node that is known to be absent.
+    #[inline(always)]
+    pub fn enter<const SHARED: bool>(self, (position, tag): Place, index: u32) {
+        self.probe::<SHARED, _>(
+            position,
+            #[inline(always)]
+            |bucket| {
+                let slot = len(bucket);
+                (slot < SLOTS).then(|| push(bucket, slot, tag, index))
+            },
+        );
     }
 
     #[inline(always)]
     pub fn find_or_make<const SHARED: bool>(
         self,
         node: Node,
-        (mut position, tag): Place,
+        (position, tag): Place,
         maker: &mut Maker,
         view: View,
     ) -> u32 {
-        loop {
-            let bucket = &self.0[position];
-            let index = locked::<SHARED, _>(
-                bucket,
-                #[inline(always)]
-                || {
-                    for slot in ones((matching_bytes(&bucket.bytes, tag) % (1 << SLOTS)).into()) {
-                        let index = bucket.words[slot].load(Relaxed);
-                        if view.node(index as usize) == node {
-                            return Some(index);
-                        }
+        self.probe::<SHARED, _>(
+            position,
+            #[inline(always)]
+            |bucket| {
+                for slot in ones((matching_bytes(&bucket.bytes, tag) % (1 << SLOTS)).into()) {
+                    let index = bucket.words[slot].load(Relaxed);
+                    if view.node(index as usize) == node {
+                        return Some(index);
                     }
-                    let slot = len(bucket);
-                    if slot >= SLOTS {
-                        return None;
-                    }
-                    let index = maker.make(node, view);
-                    push(bucket, slot, tag, index);
-                    Some(index)
-                },
-            );
-            if let Some(index) = index {
-                return index;
-            }
-            position = self.after(position);
-            maker.overflows += 1;
-        }
+                }
+                let slot = len(bucket);
+                if slot >= SLOTS {
+                    maker.overflows += 1;
+                    return None;
+                }
+                let index = maker.make(node, view);
+                push(bucket, slot, tag, index);
+                Some(index)
+            },
+        )
     }
 }
