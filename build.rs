@@ -22,8 +22,18 @@ fn main() {
         .map(variable)
         .join(" ")
         .replace('\x1f', " ");
-    let sources =
-        ["src", "engine", "traces", "drivers", "results/src", "report", "Cargo.toml", "Cargo.lock"];
+    let sources = [
+        "src",
+        "engine",
+        "traces",
+        "drivers",
+        "results/src",
+        "results/Cargo.toml",
+        "report",
+        "build.rs",
+        "Cargo.toml",
+        "Cargo.lock",
+    ];
     let changes =
         git(&[&["--no-optional-locks", "status", "--porcelain", "--"], &sources[..]].concat())
             .unwrap_or_default();

@@ -32,11 +32,6 @@ impl From<Outcome> for Exit {
     }
 }
 
-/// An error that is the user's to mend.
-pub fn usage(message: impl Into<String>) -> anyhow::Error {
-    Error::Usage(message.into()).into()
-}
-
 pub fn on_bad_usage(error: &clap::Error) -> ! {
     if error.use_stderr() && std::env::args_os().any(|argument| argument == "--json") {
         let _ = Output { json: true }.emit(json!({ "error": error.to_string() }), String::new);

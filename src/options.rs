@@ -8,8 +8,7 @@ use bddlab_results::Thresholds;
 use bddlab_traces::{Dialect, ReadOptions, Undriven};
 use clap::{Args, ValueEnum};
 
-use crate::exit::usage;
-use crate::output::warn;
+use crate::output::{usage, warn};
 
 #[derive(Args)]
 #[command(next_help_heading = "Limits")]
@@ -68,7 +67,7 @@ impl EngineOptions {
     /// `default` stands in where no configuration was named.
     pub fn config_or(&self, default: &str) -> Result<Config> {
         let config = Config::find(self.config.as_deref().unwrap_or(default))?;
-        Ok(self.set.iter().try_fold(config, |config, setting| config.with(setting))?)
+        with_all(config, &self.set)
     }
 
     pub fn limits(&self) -> Limits {
@@ -156,12 +155,9 @@ impl MatrixOptions {
         if self.tuned.as_ref().is_some_and(|name| name != "off") && experiment.groups.is_empty() {
             return Err(usage("--tuned needs an experiment with groups, such as `standard`"));
         }
-        experiment.top = self.circuits.top.clone().or(experiment.top);
-        let undriven = self.circuits.undriven.map(|choice| choice.name().to_owned());
-        experiment.undriven = undriven.or(experiment.undriven);
         experiment.repeats = self.repeats.or(experiment.repeats);
-        experiment.time_limit = self.limits.time_limit.or(experiment.time_limit);
-        experiment.memory_limit = self.limits.memory_limit.or(experiment.memory_limit);
+        self.circuits.apply_to(&mut experiment);
+        self.limits.apply_to(&mut experiment);
         Ok(experiment)
     }
 }
@@ -203,5 +199,25 @@ fn threshold(given: &Option<String>, default: Option<f64>) -> Result<Option<f64>
         Ok(percent @ 0.0..1e6) => Ok(Some(percent / 100.0)),
         _ if text == "off" => Ok(None),
         _ => Err(usage(format!("`{text}` is neither a percentage such as 5% nor `off`"))),
+    }
+}
+
+/// A configuration with each of these `--set` values.
+pub fn with_all(config: Config, settings: &[String]) -> Result<Config> {
+    Ok(settings.iter().try_fold(config, |config, setting| config.with(setting))?)
+}
+
+impl CircuitOptions {
+    pub fn apply_to(&self, experiment: &mut Experiment) {
+        experiment.top = self.top.clone().or(experiment.top.take());
+        let undriven = self.undriven.map(|choice| choice.name().to_owned());
+        experiment.undriven = undriven.or(experiment.undriven.take());
+    }
+}
+
+impl LimitOptions {
+    pub fn apply_to(&self, experiment: &mut Experiment) {
+        experiment.time_limit = self.time_limit.or(experiment.time_limit);
+        experiment.memory_limit = self.memory_limit.or(experiment.memory_limit);
     }
 }

@@ -5,8 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-
-use crate::exit::usage;
+use bddlab_drivers::Error;
 
 #[derive(Clone, Copy)]
 pub struct Output {
@@ -29,6 +28,11 @@ fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && !"\n\t".contains(c), "\u{fffd}")
 }
 
+/// An error that is the user's to mend.
+pub fn usage(message: impl Into<String>) -> anyhow::Error {
+    Error::Usage(message.into()).into()
+}
+
 pub fn note(message: impl Display) {
     let _ = writeln!(io::stderr(), "{}", printable(&message.to_string()));
 }
@@ -47,22 +51,17 @@ pub fn fields(fields: impl IntoIterator<Item = (impl AsRef<str>, String)>) -> St
     fields.iter().map(|(name, value)| format!("{:width$}  {value}\n", name.as_ref())).collect()
 }
 
-/// Refuses, before any work is done, to replace a file unasked.
+/// Refuses, before any work is done, a place that is none and a file that would be replaced unasked.
 pub fn check_target(path: &Path, force: bool) -> Result<()> {
+    if path.is_dir() || !folder_of(path).is_dir() {
+        let path = path.display();
+        return Err(usage(format!("cannot write {path}: it is no file in an existing folder")));
+    }
     let is_taken = path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0);
     if is_taken && !force {
-        Err(usage(format!("{} exists; pass --force to replace it", path.display())))
-    } else {
-        Ok(())
+        return Err(usage(format!("{} exists; pass --force to replace it", path.display())));
     }
-}
-
-/// The same for long work, which a missing folder should not waste either.
-pub fn check_place(path: &Path, force: bool) -> Result<()> {
-    if path.is_dir() || !folder_of(path).is_dir() {
-        return Err(usage(format!("{} is no file in an existing folder", path.display())));
-    }
-    check_target(path, force)
+    Ok(())
 }
 
 pub fn folder_of(file: &Path) -> &Path {
@@ -75,7 +74,7 @@ pub fn unused_folder(parent: &Path, name: &str) -> PathBuf {
     folders.find(|folder| !folder.exists()).unwrap_or_default()
 }
 
-/// A plain file is replaced whole or not at all. A pipe or a device is simply written to.
+/// A plain file is replaced whole or not at all. A link, a pipe or a device is simply written to.
 pub fn save(path: &Path, bytes: &[u8]) -> Result<()> {
     if path.symlink_metadata().is_ok_and(|file| !file.is_file()) {
         return std::fs::write(path, bytes)

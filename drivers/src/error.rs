@@ -1,6 +1,6 @@
 //! Why a driver gave no result.
 
-use bddlab_results::Outcome;
+use bddlab_results::{Outcome, Run};
 use bddlab_traces::ParseError;
 
 /// Why a package gave no answer.
@@ -25,6 +25,17 @@ impl Failure {
     pub fn lacking(operation: &str) -> Self {
         let cause = format!("the package has no `{operation}`");
         Self { outcome: Outcome::Unsupported, cause, is_lacking: true }
+    }
+
+    pub(crate) fn unsupported(cause: impl Into<String>) -> Self {
+        Self::new(Outcome::Unsupported, cause)
+    }
+
+    /// The row of a run that this kept from starting.
+    pub(crate) fn ending(self, mut run: Run) -> Run {
+        run.outcome = self.outcome;
+        run.note = self.cause;
+        run
     }
 
     pub(crate) fn is_lacking(&self) -> bool {

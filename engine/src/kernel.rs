@@ -4,12 +4,8 @@ use std::time::Duration;
 
 use crate::algorithms::{self, Replacements};
 use crate::key::Key;
+pub(crate) use crate::order::{Level, TERMINAL};
 use crate::{Counters, Diagram, Edge, Error, Operator, Stop, Variable};
-
-/// A place in the order, from 0 at the top.
-pub(crate) type Level = u32;
-/// The level of the terminal, below every variable.
-pub(crate) const TERMINAL: Level = (1 << 20) - 1;
 
 /// Why a recursion unwinds early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,7 +84,7 @@ pub(crate) trait Kernel {
 
     /// Where a key belongs in the computed table. The slot is fetched, as it will be read soon.
     fn cache_slot(&self, key: Key) -> usize;
-    /// A slot worked out before the table grew is merely a miss, since tables never shrink.
+    /// A slot from before the table grew is merely a miss, as none shrinks within an operation.
     fn look_up(&mut self, slot: usize, key: Key) -> Option<Edge>;
     fn remember(&mut self, key: Key, result: Edge);
 

@@ -2,7 +2,7 @@
 
 use crate::kernel::{Level, TERMINAL};
 use crate::key::{Key, MAX_NODES};
-use crate::manager::levels_of;
+use crate::order::levels_of;
 use crate::rules::{And, Rules, Xor};
 use crate::split_table::{SplitMap, hash_of};
 use crate::{Counters, Decomposition, Diagram, Edge, Error, Result, Stop, Variable, memory, stack};

@@ -31,16 +31,6 @@ pub(crate) fn assign<T: Copy>(vector: &mut Vec<T>, elements: &[T]) -> Result<()>
     Ok(())
 }
 
-#[inline(always)]
-pub(crate) fn fill<T: Copy>(elements: &mut [T], value: T, stop: &Stop) -> Result<()> {
-    for mebibyte in elements.chunks_mut((1 << 20) / size_of::<T>()) {
-        stop.check()?;
-        mebibyte.fill(value);
-    }
-    Ok(())
-}
-
-/// The same with zeroes, for elements that cannot be copied.
 pub(crate) fn clear<T: Zeroable>(elements: &mut [T], stop: &Stop) -> Result<()> {
     for mebibyte in elements.chunks_mut((1 << 20) / size_of::<T>()) {
         stop.check()?;

@@ -173,17 +173,13 @@ fn conjunction(f: Edge, g: Edge, negate: bool) -> Reduced<3> {
 #[derive(Clone, Copy)]
 pub(crate) struct Product;
 
-impl Rules<2> for Product {
+impl Product {
     #[inline(always)]
-    fn reduce(self, [f, g]: [Edge; 2]) -> Reduced<2> {
+    pub fn reduce(self, [f, g]: [Edge; 2]) -> Reduced<2> {
         let (f, g) = (f.bits().min(g.bits()), f.bits().max(g.bits()));
         let is_false = (f == 0) | (f ^ g == 1);
         let f = select(f == g, 1, f);
         let value = Edge::constant(!is_false & (g == 1));
         Reduced { done: is_false | (g == 1), value, operands: [f, g].map(Edge::from_bits) }
-    }
-
-    fn key(self, [f, g]: [Edge; 2]) -> Key {
-        Key::new(Tag::RelProd, [f, g, Edge::TRUE])
     }
 }

@@ -7,7 +7,7 @@ use crate::number::{count, seconds};
 const MOST_PARTS: usize = 3;
 const LEAST_SHARE: f64 = 0.1;
 const LONGEST_NAME: usize = 120;
-/// Two profiles of one engine differ by this much.
+/// A gate has shown the slow-down already, so its profiles need to differ by only this much.
 const NOISE: f64 = 1.02;
 
 fn share(breakdown: &Breakdown, part: &Part) -> String {
@@ -20,7 +20,7 @@ fn quoted(name: &str) -> String {
     format!("`{}`", name.chars().take(LONGEST_NAME).collect::<String>())
 }
 
-/// As in "94% of it is in `to_current`, and 5% in `and`."
+/// As in "84% of it is in `to_current`, 12% in `and`."
 pub(crate) fn shares(breakdown: &Breakdown) -> String {
     let is_large = |part: &&Part| breakdown.share(part) >= LEAST_SHARE;
     let Some((first, others)) = breakdown.parts.split_first() else { return String::new() };

@@ -3,7 +3,8 @@
 use bddlab_results::{CellVerdict, Comparison, Finding, Verdict};
 
 use crate::number::{abridged, seconds};
-use crate::table::{markdown, printable};
+use crate::table::markdown;
+use crate::value::printable;
 use crate::{Report, Table, breakdown};
 
 /// Of a cell's measures, and of the causes of a regression.

@@ -20,7 +20,7 @@ pub(crate) fn on_cells(matrix: &Matrix, layouts: &[TableLayout]) -> Vec<String> 
                 .push(format!("{} {verb} on {}, so that cell has no time.", run.config, run.trace));
         }
     }
-    if sentences.is_empty() && crate::report::pairs(layouts).is_empty() {
+    if sentences.is_empty() && crate::pairs::pairs(layouts).is_empty() {
         let solved = matrix.cells().filter(|cell| cell.is_solved()).count();
         sentences.push(format!(
             "{solved} of {} cells finished. There is no second configuration to compare with.",
@@ -32,7 +32,7 @@ pub(crate) fn on_cells(matrix: &Matrix, layouts: &[TableLayout]) -> Vec<String> 
 
 /// Each configuration against its baseline.
 pub(crate) fn on_pairs(matrix: &Matrix, layouts: &[TableLayout]) -> Vec<String> {
-    let pairs = crate::report::pairs(layouts).into_iter();
+    let pairs = crate::pairs::pairs(layouts).into_iter();
     pairs.map(|(config, baseline)| comparison(matrix, config, baseline)).collect()
 }
 

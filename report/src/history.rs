@@ -8,7 +8,7 @@ use crate::labels::Labels;
 use crate::number::{self, abridged};
 use crate::plots::{Chart, Curve, Guide, Point, Scale, Stroke};
 use crate::value::Value;
-use crate::{Report, Table, Width};
+use crate::{Report, Table};
 
 const MOST_CHARTS: usize = 40;
 const MOST_SUBJECTS: usize = 5;
@@ -109,9 +109,6 @@ impl Report {
             format!("Only {MOST_CHARTS} of {all_charts} series are drawn, those with steps first.");
         Self {
             plot_notes: Vec::from_iter((all_charts > MOST_CHARTS).then_some(cut)),
-            title: "History".into(),
-            headline: None,
-            remarks: Vec::new(),
             unsummarised: findings.clone(),
             warnings: if drifts { vec![warning.into()] } else { Vec::new() },
             tables: if steps.rows.is_empty() {
@@ -120,10 +117,8 @@ impl Report {
                 vec![steps.without_empty_columns()]
             },
             charts: drawn.into_iter().take(MOST_CHARTS).map(chart).collect(),
-            details: Vec::new(),
-            labels: labels(all),
-            width: Width::default(),
             findings,
+            ..Self::empty("History".into(), labels(all))
         }
     }
 }

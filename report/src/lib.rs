@@ -20,13 +20,16 @@
 
 mod breakdown;
 mod comparison;
+mod files;
 mod findings;
 mod history;
 mod labels;
 mod latex;
 mod number;
 mod page;
+mod pairs;
 mod plots;
+mod print;
 mod profile;
 mod provenance;
 mod report;

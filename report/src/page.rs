@@ -36,7 +36,7 @@ pub(crate) fn page(report: &Report, svgs: &[String]) -> String {
                 h1 { (report.title) }
                 @if let Some(headline) = &report.headline { p.headline { (labelled(headline)) } }
                 @for warning in &report.warnings { p.warning { "Warning: " (labelled(warning)) "." } }
-                @for remark in &report.remarks { p.note { (remark) } }
+                @for remark in &report.remarks { p.note { (labelled(remark)) } }
                 (controls())
                 @if let Some(matrix) = matrix { (section(matrix, true)) }
                 @for summary in summaries { (section(summary, is_small(summary))) }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, UNIX_EPOCH};
 
-use bddlab_results::{Clock, Extension, Folder, Machine, Provenance, Run};
+use bddlab_results::{Clock, Extension, Folder, Machine, Provenance, Run, distinct};
 
 use crate::number::{abridged, bytes, count};
 use crate::shape::rows;
@@ -15,10 +15,8 @@ const MOST_NAMED: usize = 5;
 
 /// What the folders say about themselves, whatever part of them is shown.
 pub(crate) fn stored_warnings(folders: &[Folder]) -> Vec<String> {
-    let mut warnings: Vec<String> =
-        folders.iter().flat_map(|folder| folder.provenance.warnings.clone()).collect();
-    warnings.extend(folders.iter().flat_map(Folder::warnings));
-    warnings.dedup();
+    let stored = folders.iter().flat_map(|folder| folder.provenance.warnings.clone());
+    let mut warnings = distinct(stored.chain(folders.iter().flat_map(Folder::warnings)));
     if folders.iter().any(|folder| folder.provenance.instrumented) {
         warnings.push("the runs were under valgrind, so their time and memory mean nothing".into());
     }
@@ -137,12 +135,7 @@ pub(crate) fn table(folder: &Folder, shape: &Shape) -> Table {
 }
 
 pub(crate) fn on_tuning(folders: &[Folder]) -> Option<String> {
-    let mut names: Vec<&str> = Vec::new();
-    for name in folders.iter().flat_map(|folder| &folder.provenance.tuned) {
-        if !names.contains(&name.as_str()) {
-            names.push(name);
-        }
-    }
+    let names = distinct(folders.iter().flat_map(|folder| folder.provenance.tuned.clone()));
     let list = names.join(", ");
     (!names.is_empty())
         .then(|| format!("Tuned for each group of workloads: {list}. runs.csv has the settings."))

@@ -1,19 +1,15 @@
-//! A whole report, and its files.
+//! A whole report.
 
-use std::collections::HashSet;
-use std::path::Path;
 use std::slice;
 
-use bddlab_results::{Clock, Error, Folder, Layout, Matrix, Result, TableLayout};
+use bddlab_results::{Clock, Error, Folder, Layout, Matrix, Result, TableLayout, distinct};
 
 use crate::labels::Labels;
-use crate::latex::{self, Typeset};
+use crate::pairs::{pairs, uncovered};
 use crate::plots::{Chart, charts};
 use crate::shape::rows;
-use crate::spool::Spool;
-use crate::table::markdown;
 use crate::winner::winner;
-use crate::{Shape, Table, Width, findings, page, provenance, startup, tables};
+use crate::{Shape, Table, Width, findings, provenance, startup, tables};
 
 /// Findings, tables and plots.
 #[non_exhaustive]
@@ -42,39 +38,24 @@ pub struct Report {
     pub width: Width,
 }
 
-/// Each configuration with its baseline, once.
-pub(crate) fn pairs(layouts: &[TableLayout]) -> Vec<(&str, &str)> {
-    let mut seen = HashSet::new();
-    let mut pairs = Vec::new();
-    for layout in layouts {
-        for config in &layout.configs {
-            let pair = (config.as_str(), layout.baseline.as_str());
-            if seen.insert(pair) {
-                pairs.push(pair);
-            }
+impl Report {
+    pub(crate) fn empty(title: String, labels: Labels) -> Self {
+        Self {
+            title,
+            headline: None,
+            findings: Vec::new(),
+            unsummarised: Vec::new(),
+            remarks: Vec::new(),
+            warnings: Vec::new(),
+            tables: Vec::new(),
+            details: Vec::new(),
+            charts: Vec::new(),
+            plot_notes: Vec::new(),
+            labels,
+            width: Width::default(),
         }
     }
-    pairs
-}
 
-/// A table for the configurations that the experiment's own tables leave out, if there are any.
-fn uncovered(matrix: &Matrix, layouts: &[TableLayout]) -> Option<TableLayout> {
-    let covered: HashSet<&str> = pairs(layouts).into_iter().flat_map(<[_; 2]>::from).collect();
-    let (&first, others) = matrix.configs().split_first()?;
-    let uncovered = others.iter().filter(|config| !covered.contains(*config));
-    let configs: Vec<String> = uncovered.map(|&config| config.into()).collect();
-    let title = format!("Configurations against {first}");
-    (!configs.is_empty()).then(|| TableLayout::new(title, first, configs))
-}
-
-/// A file's name from a title. No character of a name that a user chose gets through but letters and digits.
-fn file_name(number: usize, title: &str) -> String {
-    let words = title.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-    let name = words.collect::<Vec<_>>().join("-").to_lowercase();
-    format!("{number:02}-{}", name[..name.len().min(60)].trim_end_matches('-'))
-}
-
-impl Report {
     /// The report on one folder, or on several as one experiment.
     pub fn of_results(folders: &[Folder]) -> Self {
         let mut folders = folders.to_vec();
@@ -147,9 +128,7 @@ impl Report {
         main.retain(|table| !table.rows.is_empty());
 
         let is_timed = folders.iter().all(|folder| !folder.provenance.instrumented);
-        let mut titles: Vec<&str> =
-            folders.iter().map(|folder| folder.provenance.title.as_str()).collect();
-        titles.dedup();
+        let titles = distinct(folders.iter().map(|folder| folder.provenance.title.as_str()));
         let (charts, plot_notes) = charts(&matrix, &layout.tables, &crossed, layout.sizes);
         let unsummarised = findings::on_cells(&matrix, &layout.tables);
         Self {
@@ -166,64 +145,5 @@ impl Report {
             labels,
             width: Width::default(),
         }
-    }
-
-    /// Writes `index.html`, `report.md`, `tables/` and `plots/`. It replaces an earlier report, and no other file.
-    pub fn write(&self, folder: &Path) -> Result<()> {
-        let mut files = Spool::new(folder).map_err(Error::writing(folder))?;
-        self.add_files(&mut files).map_err(Error::writing(folder))?;
-        files.deliver()
-    }
-
-    fn add_files(&self, files: &mut Spool) -> std::io::Result<()> {
-        let sentence = |text: &str| markdown(&self.labels.within(text));
-        let mut text = format!("# {}\n\n", markdown(&self.title));
-        if let Some(headline) = &self.headline {
-            text += &format!("{}\n\n", sentence(headline));
-        }
-        for warning in &self.warnings {
-            text += &format!("- **Warning:** {}\n", sentence(warning));
-        }
-        for finding in self.remarks.iter().chain(&self.findings) {
-            text += &format!("- {}\n", sentence(finding));
-        }
-        let mut svgs = Vec::new();
-        for (chart, number) in self.charts.iter().zip(1..) {
-            let name = file_name(number, &chart.name);
-            let mut all_parts = String::new();
-            for figure in chart.figures(self.width, &self.labels)? {
-                let name = format!("plots/{name}{}", figure.suffix);
-                text += &format!("\n![{}]({name}.svg)\n", markdown(&figure.title));
-                all_parts += &figure.svg;
-                files.add(format!("{name}.svg"), figure.svg)?;
-                files.add(format!("{name}.png"), figure.png)?;
-                files.add(format!("{name}.pdf"), figure.pdf)?;
-            }
-            svgs.push(all_parts);
-        }
-        for note in &self.plot_notes {
-            text += &format!("\n{}\n", sentence(note));
-        }
-        let mut number = 0;
-        for table in self.tables.iter().chain(&self.details) {
-            number += usize::from(table.file.is_none());
-            let name = table.file.map_or_else(|| file_name(number, &table.title), String::from);
-            files.add(format!("tables/{name}.csv"), table.to_csv()?)?;
-            let table = table.labelled(&self.labels);
-            let as_markdown = table.to_markdown();
-            text += &format!("\n## {}\n\n{as_markdown}", markdown(&table.title));
-            files.add(format!("tables/{name}.md"), as_markdown)?;
-            let typeset = Typeset::new(&table, self.width);
-            files.add(format!("tables/{name}.tex"), typeset.tabular())?;
-            if let Some(long) = typeset.longtable(&name) {
-                files.add(format!("tables/{name}-longtable.tex"), long)?;
-            }
-        }
-        let labelled: Vec<_> = self.tables.iter().map(|one| one.labelled(&self.labels)).collect();
-        files.add("tables/all.tex", latex::document(&labelled, self.width))?;
-        drop(labelled);
-        files.add("report.md", text)?;
-        files.add("index.html", page::page(self, &svgs))?;
-        Ok(())
     }
 }

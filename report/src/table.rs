@@ -6,8 +6,8 @@ use bddlab_results::as_text;
 use comfy_table::{CellAlignment, ContentArrangement, LineStyle, TableStyle};
 
 use crate::labels::Labels;
-use crate::latex::Print;
-use crate::value::Value;
+use crate::print::Print;
+use crate::value::{Value, printable};
 
 /// A titled table.
 #[derive(Clone, Debug, Default)]
@@ -46,11 +46,6 @@ impl PartialEq for Table {
 }
 
 impl Eq for Table {}
-
-/// Control characters in a name must not reach a terminal or break a row.
-pub(crate) fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
-}
 
 pub(crate) fn markdown(text: &str) -> String {
     let escaped = |c: char| match c {

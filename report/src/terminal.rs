@@ -1,6 +1,6 @@
 //! A report as text.
 
-use crate::table::printable;
+use crate::value::printable;
 use crate::{Report, Table};
 
 /// With more rows than these in all its tables, a report prints only its summary.

@@ -6,6 +6,11 @@ use bddlab_results::{Effect, Estimate, Ratio, as_text};
 
 use crate::number::{count, range, reading, significant, times};
 
+/// Control characters in a name must not reach a terminal or break a row.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
 /// How a number is shown.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Format {
@@ -141,7 +146,7 @@ impl fmt::Display for Value {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let shown = match self {
             Self::Empty => String::new(),
-            Self::Text(text) | Self::Verbatim(text) => crate::table::printable(text),
+            Self::Text(text) | Self::Verbatim(text) => printable(text),
             Self::Best(value) => value.to_string(),
             Self::Number(number, format) => format.show(*number),
             Self::Above(bound, format) => format!("> {}", format.show(*bound)),

@@ -21,6 +21,7 @@
 
 mod analysis;
 mod compare;
+mod distinct;
 mod error;
 mod folder;
 mod history;
@@ -32,6 +33,8 @@ mod statistics;
 
 pub use analysis::{Cell, Clock, Effect, Matrix, Measure, Ratio};
 pub use compare::{CellVerdict, Comparison, Finding, Thresholds, Verdict, compare};
+#[doc(hidden)]
+pub use distinct::distinct;
 pub use error::{Error, Result};
 pub use folder::{
     Batch, Build, Character, Extension, Folder, Layout, Machine, Provenance, TableLayout, Terms,

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::mem::take;
 
 use serde::{Deserialize, Serialize};
 
-use crate::packed::Packed;
+use crate::packed::{Packed, Packer};
 
 /// How a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -218,5 +219,37 @@ impl Run {
     /// What tells this run from the others of its experiment: trace, configuration and round.
     pub fn key(&self) -> (&str, &str, u32) {
         (&self.trace, &self.config, self.repeat)
+    }
+
+    /// Whether a program of the user's ran it.
+    pub fn is_external(&self) -> bool {
+        self.engine == "external"
+    }
+
+    /// A counter, also of a [packed](crate::Folder::read_packed) row.
+    pub fn counter(&self, name: &str) -> Option<u64> {
+        match &self.packed {
+            Some(packed) => packed.counter(name),
+            None => self.counters.get(name).copied(),
+        }
+    }
+
+    /// Every counter by name, also of a [packed](crate::Folder::read_packed) row.
+    pub fn counts(&self) -> impl Iterator<Item = (&str, u64)> {
+        let packed = self.packed.iter().flat_map(Packed::counts);
+        packed.chain(&self.counters).map(|(name, &count)| (name.as_str(), count))
+    }
+
+    /// An axis's value, also of a [packed](crate::Folder::read_packed) row.
+    pub fn setting(&self, axis: &str) -> Option<&str> {
+        self.all_settings().get(axis).map(String::as_str)
+    }
+
+    pub(crate) fn all_settings(&self) -> &BTreeMap<String, String> {
+        self.packed.as_ref().map_or(&self.settings, Packed::settings)
+    }
+
+    pub(crate) fn pack(&mut self, packer: &mut Packer) {
+        self.packed = Some(packer.pack(take(&mut self.settings), take(&mut self.counters)));
     }
 }

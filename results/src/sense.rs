@@ -2,8 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Provenance;
-
 /// Our engines' counters for which more is not worse.
 const NEUTRAL: [&str; 6] =
     ["cache_hits", "collections", "unique_slots", "cache_slots", "sweeps", "reorderings"];
@@ -22,15 +20,9 @@ pub enum Sense {
 }
 
 impl Sense {
-    /// What the first of these folders that names the counter says.
-    pub(crate) fn stated(config: &str, counter: &str, folders: &[&Provenance]) -> Option<Self> {
-        folders.iter().find_map(|folder| folder.counters.get(config)?.get(counter)).copied()
-    }
-
-    /// The same, or else the default.
-    pub(crate) fn of(config: &str, counter: &str, folders: &[&Provenance]) -> Self {
-        let default = if NEUTRAL.contains(&counter) { Self::Ignore } else { Self::MoreIsWorse };
-        Self::stated(config, counter, folders).unwrap_or(default)
+    /// How a counter is judged unless an engine's file says otherwise.
+    pub(crate) fn default_for(counter: &str) -> Self {
+        if NEUTRAL.contains(&counter) { Self::Ignore } else { Self::MoreIsWorse }
     }
 }
 

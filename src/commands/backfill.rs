@@ -8,8 +8,7 @@ use bddlab_results::{Folder, History, Verdict};
 use serde_json::{Value, json};
 
 use super::gate::{GateOptions, Gatekeeper};
-use crate::exit::usage;
-use crate::output::{note, unused_folder, warn};
+use crate::output::{note, unused_folder, usage, warn};
 
 /// What became of each commit of the range.
 #[derive(Default)]
@@ -75,7 +74,9 @@ impl Backfill<'_> {
         let mut base: Option<Base> = None;
         for (position, commit) in commits.iter().enumerate() {
             if held.get(commit).is_some_and(|&is_gated| is_gated || base.is_none()) {
-                self.tally.held.extend(base.map(|_| commit.clone()));
+                if base.is_some() {
+                    self.tally.held.push(commit.clone());
+                }
                 base = Some(Base { commit, side: None, is_stored: true });
                 continue;
             }

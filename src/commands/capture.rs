@@ -13,9 +13,9 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 use serde_json::json;
 
-use crate::exit::{Exit, usage};
+use crate::exit::Exit;
 use crate::options::LimitOptions;
-use crate::output::{Output, check_target, fields, note, warn};
+use crate::output::{Output, check_target, fields, note, usage, warn};
 
 /// Record the BuDDy or CUDD calls of an unmodified program
 #[derive(clap::Args)]

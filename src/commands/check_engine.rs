@@ -7,9 +7,9 @@ use bddlab_results::Outcome;
 use bddlab_traces::Trace;
 use serde_json::{Value, json};
 
-use crate::exit::{Exit, usage};
-use crate::options::LimitOptions;
-use crate::output::{Output, check_target, fields, save};
+use crate::exit::Exit;
+use crate::options::{LimitOptions, with_all};
+use crate::output::{Output, check_target, fields, save, usage};
 use crate::{progress, this_program};
 
 /// Test an engine against ours, and shrink any fault to a small trace
@@ -39,10 +39,7 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, output: Output) -> Result<Exit> {
-        let mut config = Config::find(&self.config)?;
-        for setting in &self.set {
-            config = config.with(setting)?;
-        }
+        let config = with_all(Config::find(&self.config)?, &self.set)?;
         if let Some(obstacle) = config.obstacle() {
             return Err(usage(obstacle));
         }

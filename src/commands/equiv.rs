@@ -2,9 +2,9 @@ use anyhow::Result;
 use bddlab_drivers::{Difference, Matching, Pairing, Workload};
 use serde_json::json;
 
-use crate::exit::{Exit, usage};
+use crate::exit::Exit;
 use crate::options::EngineOptions;
-use crate::output::{Output, fields, note, warn};
+use crate::output::{Output, fields, note, usage, warn};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum By {

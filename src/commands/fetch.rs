@@ -15,7 +15,7 @@ use crate::output::{Output, fields};
 The cache is $BDDLAB_CACHE, or else bddlab in the user's cache folder.
 Downloads trust the system's certificates, or those in $SSL_CERT_FILE, and use $HTTPS_PROXY.")]
 pub struct Arguments {
-    /// standard, iscas85, iscas85-traces, iscas89, smv or epfl
+    /// standard, tuning, iscas85, iscas85-traces, iscas89, smv or epfl
     suite: String,
     /// A mirror's URL or a folder, laid out like the repositories or holding the files themselves
     #[arg(long, value_name = "URL|DIR")]
@@ -82,5 +82,5 @@ fn download(suite: &Suite, from: Option<&str>) -> Result<usize> {
 
 #[cfg(not(feature = "fetch"))]
 fn download(_: &Suite, _: Option<&str>) -> Result<usize> {
-    Err(crate::exit::usage("downloading is not built in; build bddlab with `--features fetch`"))
+    Err(crate::output::usage("downloading is not built in; build bddlab with `--features fetch`"))
 }

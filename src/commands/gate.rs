@@ -9,7 +9,7 @@ use bddlab_results::{Build, Comparison, Thresholds};
 use serde_json::json;
 
 use crate::exit::Exit;
-use crate::options::{MatrixOptions, VerdictOptions};
+use crate::options::{MatrixOptions, VerdictOptions, with_all};
 use crate::output::{Output, note, unused_folder};
 use crate::{progress, this_program};
 
@@ -161,11 +161,7 @@ impl<'a> Gatekeeper<'a> {
         if !runs_own_engine || !experiment.main.vary.is_empty() {
             return Ok(plan);
         }
-        let mut config = gate.own_engine()?;
-        for setting in &experiment.set {
-            config = config.with(setting)?;
-        }
-        Ok(plan.on_only(config))
+        Ok(plan.on_only(with_all(gate.own_engine()?, &experiment.set)?))
     }
 }
 

@@ -9,8 +9,8 @@ use serde_json::json;
 
 use super::backfill::backfill;
 use super::gate::GateOptions;
-use crate::exit::{Exit, usage};
-use crate::output::{Output, warn};
+use crate::exit::Exit;
+use crate::output::{Output, usage, warn};
 
 /// Keep results by commit, and find the steps in them
 #[derive(clap::Args)]
@@ -57,10 +57,10 @@ impl Arguments {
         let history = History::at(&self.history);
         match self.action {
             Action::Add { folder, commit } => {
-                let is_gate = Folder::exists(&folder.join("head"));
-                let results =
-                    Folder::read(&if is_gate { folder.join("head") } else { folder.clone() })?;
-                let base = is_gate.then(|| Folder::read(&folder.join("base"))).transpose()?;
+                let (base, results) = match Folder::sides_at(&folder) {
+                    Some([base, head]) => (Some(Folder::read(&base)?), Folder::read(&head)?),
+                    None => (None, Folder::read(&folder)?),
+                };
                 let commit = commit_of(&results.provenance, commit)?;
                 let file = history.add(
                     &results,

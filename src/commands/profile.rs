@@ -8,8 +8,7 @@ use bddlab_report::{Report, timeline};
 use bddlab_results::{Breakdown, Profile};
 use serde_json::{Value, json};
 
-use crate::exit::usage;
-use crate::output::{check_place, save, warn};
+use crate::output::{check_target, save, usage, warn};
 use crate::progress;
 
 #[derive(clap::Args)]
@@ -40,8 +39,17 @@ pub struct Profiler<'a> {
 }
 
 impl Profiler<'_> {
+    /// The profile to set against that of `config`. Failing to get it is only a warning.
+    fn rival(&self, other: &Config, config: &Config) -> Option<Profile> {
+        let mut other = other.clone();
+        if other.name() == config.name() {
+            other = other.renamed(&format!("{} (2)", config.name()));
+        }
+        self.profile(&other, false).inspect_err(|error| warn([error])).ok()
+    }
+
     fn profile(&self, config: &Config, with_sizes: bool) -> Result<Profile> {
-        let bar = progress::bar(self.workload.program.steps().len() as u64, "operations", false);
+        let bar = progress::operations(self.workload);
         let show_progress = |done| bar.set_position(done as u64);
         let mut job = Job::new(self.workload, config, self.limits)?;
         job.progress = &show_progress;
@@ -66,7 +74,7 @@ impl ProfileOptions {
         if let Some(out) = self.out.as_ref().filter(|out| out.exists() && !out.is_dir()) {
             return Err(usage(format!("{} is no folder", out.display())));
         }
-        self.timeline.as_ref().map_or(Ok(()), |file| check_place(file, force))
+        self.timeline.as_ref().map_or(Ok(()), |file| check_target(file, force))
     }
 
     pub fn run(
@@ -76,11 +84,7 @@ impl ProfileOptions {
         against: Option<&Config>,
     ) -> Result<Addition> {
         let profile = profiler.profile(config, true)?;
-        let twin = against.filter(|other| other.name() == config.name());
-        let twin = twin.map(|other| other.clone().renamed(&format!("{} (2)", other.name())));
-        let other =
-            twin.as_ref().or(against).map(|config| profiler.profile(config, false)).transpose();
-        let other = other.inspect_err(|error| warn([error])).unwrap_or_default();
+        let other = against.and_then(|other| profiler.rival(other, config));
         let trace = &profiler.workload.name;
         let report = Report::of_profile(trace, &profile, other.as_ref());
         let mut text = format!("\n{}", report.to_text().trim_end()) + "\n";

@@ -7,9 +7,9 @@ use bddlab_report::count;
 use bddlab_traces::{Circuit, Equation, Formula, Model, Net, Source, Text, Trace};
 use serde_json::{Value, json};
 
-use crate::exit::{Exit, usage};
+use crate::exit::Exit;
 use crate::options::EngineOptions;
-use crate::output::{Output, check_target, fields, save, warn};
+use crate::output::{Output, check_target, fields, save, usage, warn};
 
 /// Write the trace of a circuit, a problem file, a built-in workload or an equation
 #[derive(clap::Args)]

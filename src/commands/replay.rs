@@ -9,9 +9,9 @@ use bddlab_traces::Reply;
 use serde_json::json;
 
 use super::profile::{Addition, ProfileOptions, Profiler};
-use crate::exit::{Exit, end_with, usage};
+use crate::exit::{Exit, end_with};
 use crate::options::EngineOptions;
-use crate::output::{Output, check_target, fields, note, save, warn};
+use crate::output::{Output, check_target, fields, note, save, usage, warn};
 use crate::{progress, this_program};
 
 /// Replay one trace on one configuration
@@ -96,9 +96,8 @@ impl Arguments {
 
     fn check(&self, config: &Config) -> Result<()> {
         let is_bdd = !config.settings().contains_key("decomposition") && !config.is_word_level();
-        if self.check_sizes
-            && (config.get("order"), config.get("reorder"), is_bdd) != ("input", "off", true)
-        {
+        let keeps_order = config.get("order") == "input" && config.get("reorder") == "off";
+        if self.check_sizes && !(is_bdd && keeps_order) {
             return Err(usage(
                 "--check-sizes needs BDDs in input order without reordering, as the trace's sizes assume those",
             ));
@@ -120,7 +119,7 @@ impl Arguments {
         config: &Config,
         output: Output,
     ) -> Result<Measurement> {
-        let bar = progress::bar(workload.program.steps().len() as u64, "operations", false);
+        let bar = progress::operations(workload);
         let show_progress = |done| bar.set_position(done as u64);
         let end_now = |measured| {
             bar.finish_and_clear();
@@ -154,7 +153,7 @@ impl Arguments {
         if config.is_word_level() || measured.run.fingerprint.is_none() {
             return refusal(Outcome::Unsupported, "a word-level diagram has no fingerprint");
         }
-        let bar = progress::bar(workload.program.steps().len() as u64, "operations", false);
+        let bar = progress::operations(workload);
         let show_progress = |done| bar.set_position(done as u64);
         let mut job = Job::new(workload, config, self.engine.limits())?;
         job.progress = &show_progress;

@@ -6,8 +6,8 @@ use bddlab_results::{Clock, Comparison, Folder, Thresholds, compare};
 use serde_json::{Value, json};
 
 use crate::allocator;
-use crate::exit::{Exit, usage};
-use crate::output::{Output, warn};
+use crate::exit::Exit;
+use crate::output::{Output, usage, warn};
 
 /// Make tables, plots and a web page from stored results
 #[derive(clap::Args)]

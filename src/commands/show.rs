@@ -4,9 +4,9 @@ use bddlab_engine::Cube;
 use bddlab_traces::Trace;
 use serde_json::{Value, json};
 
-use crate::exit::{Exit, usage};
+use crate::exit::Exit;
 use crate::options::EngineOptions;
-use crate::output::Output;
+use crate::output::{Output, usage};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum View {

@@ -7,9 +7,9 @@ use bddlab_report::{Table, bytes, count, seconds};
 use bddlab_results::{Outcome, Run};
 use serde_json::{Value, json};
 
-use crate::exit::{Exit, usage};
+use crate::exit::Exit;
 use crate::options::{CircuitOptions, LimitOptions};
-use crate::output::{Output, check_place, folder_of, note, save, warn};
+use crate::output::{Output, check_target, folder_of, note, save, usage, warn};
 use crate::{progress, this_program};
 
 const MOST_FAILURES_SHOWN: usize = 8;
@@ -58,7 +58,7 @@ impl Arguments {
     pub fn run(self, output: Output) -> Result<Exit> {
         let tuner = Tuner::new(&self.experiment())?;
         if let Some(file) = &self.output {
-            check_place(file, self.force)?;
+            check_target(file, self.force)?;
         }
         let axis_of = |text: &str| text.split('=').next().unwrap_or_default().to_owned();
         let mut held = self.set.iter().map(|setting| axis_of(setting));
@@ -86,10 +86,8 @@ impl Arguments {
         experiment.main.configs.clone_from(&self.configs);
         experiment.main.vary.clone_from(&self.vary);
         experiment.set.clone_from(&self.set);
-        experiment.top.clone_from(&self.circuits.top);
-        experiment.undriven = self.circuits.undriven.map(|choice| choice.name().to_owned());
-        experiment.time_limit = self.limits.time_limit;
-        experiment.memory_limit = self.limits.memory_limit;
+        self.circuits.apply_to(&mut experiment);
+        self.limits.apply_to(&mut experiment);
         experiment
     }
 
@@ -148,7 +146,14 @@ fn to_json(tuned: &Tuned, out: &Path, written: Option<&Path>) -> Value {
             "verified": placing.is_verified,
         })
     };
-    let failure = |run: &Run| json!({ "config": run.config, "trace": run.trace, "outcome": run.outcome, "note": run.note });
+    let failure = |run: &Run| {
+        json!({
+            "config": run.config,
+            "trace": run.trace,
+            "outcome": run.outcome,
+            "note": run.note,
+        })
+    };
     json!({
         "best": tuned.ranking.first().map(placing),
         "ranking": tuned.ranking.iter().map(placing).collect::<Vec<_>>(),

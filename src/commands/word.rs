@@ -7,9 +7,9 @@ use bddlab_report::{count, seconds};
 use bddlab_traces::{Equation, Term, Text, Trace, Words};
 use serde_json::{Value, json};
 
-use crate::exit::{Exit, usage};
+use crate::exit::Exit;
 use crate::options::EngineOptions;
-use crate::output::{Output, check_target, fields, save};
+use crate::output::{Output, check_target, fields, save, usage};
 
 const MOST_DRAWN: u64 = 2000;
 

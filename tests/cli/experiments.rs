@@ -158,3 +158,21 @@ fn the_latex_compiles() {
             .contains("Output written")
     );
 }
+
+#[test]
+fn globs_are_tried_in_the_working_folder_if_the_experiments_own_has_no_match() {
+    let lab = Lab::new();
+    lab.ok("bddlab record adder-2 -o here.trace");
+    lab.write("engines/mine.toml", "base = 'chaining'");
+    lab.write("plans/e.toml", "traces = ['*.trace']\nconfigs = ['engines/*.toml']\nrepeats = 1");
+    lab.ok("bddlab run plans/e.toml --out r");
+    let rows = lab.rows("r");
+    assert_eq!([&rows[0]["trace"], &rows[0]["config"]], ["here.trace", "engines/mine.toml"]);
+}
+
+#[test]
+fn a_counter_that_is_zero_on_one_side_gets_no_ratio() {
+    let run = "bddlab run --trace comparator-12 --vary reorder=sift --repeats 1 --out r";
+    let shown = Lab::new().ok(run);
+    assert!(shown.contains("sub-operations") && !shown.contains("swaps"), "{shown}");
+}

@@ -136,3 +136,23 @@ fn the_computed_table_grows_large_only_where_work_is_repeated() {
     assert!(slots("c6288-11") < 100_000);
     assert!(slots("hwb-40") > 100_000);
 }
+
+#[test]
+fn a_missing_folder_is_refused_before_the_work() {
+    let lab = Lab::new();
+    for command in [
+        "replay adder-2 --write-order",
+        "record adder-2 -o",
+        "word adder-2 --kind star-bmd --dot",
+        "check-engine chaining -o",
+    ] {
+        lab.refuses(2, &format!("{command} nowhere/file"), "no file in an existing folder");
+    }
+}
+
+#[test]
+fn table_sizes_are_the_largest_across_reorderings() {
+    let run = Lab::new().json(0, "replay hwb-20 --config chaining+reorder=converge");
+    let count = |name: &str| run["counters"][name].as_u64().unwrap();
+    assert!(count("reorderings") > 0 && count("unique_slots") >= count("peak_nodes"), "{run}");
+}

@@ -77,3 +77,14 @@ fn every_peer_with_tables_is_tuned_for_every_group_on_instances_that_are_not_rac
     let peers = peers.collect::<Vec<_>>().join(" ");
     Lab::new().ok(&format!("bddlab run standard {peers} --dry-run"));
 }
+
+#[test]
+fn the_remark_on_tuning_follows_later_sittings_and_the_shape() {
+    let lab = lab_with_tuned_experiment();
+    let remarks = |command: &str| lab.json(0, command)["remarks"].to_string();
+    let run = "run experiment.toml --config chaining --out r";
+    assert!(!remarks(run).contains("Tuned"));
+    assert!(remarks(&format!("{run} --config fast")).contains("workloads: fast."));
+    assert!(remarks("report r --rename fast=Ours").contains("workloads: Ours."));
+    assert!(!remarks("report r --only chaining").contains("Tuned"));
+}

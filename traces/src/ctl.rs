@@ -1,6 +1,6 @@
 //! Formulas of computation tree logic over a circuit's signal names.
 
-use crate::scanner::{Scanner, Syntax, run_of, symbol};
+use crate::scanner::{Scanner, Syntax, bracketed_number, run_of, symbol};
 use crate::{Circuit, Gate, ParseError, Signal, Text};
 
 /// A CTL formula. Every other operator is written in terms of these when it is read.
@@ -34,15 +34,8 @@ fn token(text: &str) -> usize {
         return rest.find('"').map_or(text.len(), |end| end + 2);
     }
     let name = run_of(text, |c| c.is_alphanumeric() || "_.$".contains(c));
-    let index = if name > 0 { index(&text[name..]).unwrap_or(0) } else { 0 };
+    let index = if name > 0 { bracketed_number(&text[name..], ['[', ']']).unwrap_or(0) } else { 0 };
     (name + index).max(symbol(text, &["<->", "->", "&&", "||"]))
-}
-
-/// The length of an index such as `[12]` at the start of some text.
-fn index(text: &str) -> Option<usize> {
-    let rest = text.strip_prefix('[')?;
-    let digits = run_of(rest, |c| c.is_ascii_digit());
-    (digits > 0 && rest[digits..].starts_with(']')).then_some(digits + 2)
 }
 
 fn not(formula: Formula) -> Formula {

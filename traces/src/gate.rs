@@ -21,6 +21,10 @@ impl Gate {
     /// Every gate.
     pub const ALL: [Self; 6] = [Self::And, Self::Or, Self::Xor, Self::Nand, Self::Nor, Self::Xnor];
 
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|gate| gate.name() == name)
+    }
+
     /// The gate's name in a trace file.
     pub fn name(self) -> &'static str {
         match self {

@@ -1,13 +1,15 @@
 //! Variable orders from a trace's structure, or from a file. An order lists inputs from the top down.
 
 use std::cmp::Reverse;
+use std::mem::take;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::arrange::arrange;
 use crate::{Op, ParseError, Program, Slot, Text, Trace};
 
-/// Weight propagation passes over the whole trace for each input, so it stops after this much work.
+/// Weight propagation passes over the whole trace for each input. Beyond this much work, a pass
+/// places several.
 const MOST_WEIGHT_STEPS: usize = 200_000_000;
 
 impl Program {
@@ -35,27 +37,27 @@ impl Program {
         let depths = self.depths();
         let head = self.inputs();
         let mut next = vec![head; head as usize + 1];
-        // For a slot that an earlier search has done, the input that it ended on.
-        let mut ended_on: Vec<Option<u32>> = vec![None; self.slots()];
+        // For a slot that has been entered, the last input met by then, or else the first after.
+        let mut anchors: Vec<Option<u32>> = vec![None; self.slots()];
         for root in self.roots(&depths) {
             let mut last = head;
-            let mut entered = Vec::new();
+            // The gates that have no anchor yet.
+            let mut entered = FxHashSet::default();
             self.search(root, &depths, |slot| {
-                let known = ended_on[slot as usize];
+                let known = anchors[slot as usize];
                 match known {
                     Some(input) => last = input,
                     None if slot < head => {
                         next[slot as usize] = next[last as usize];
                         next[last as usize] = slot;
                         last = slot;
-                        ended_on[slot as usize] = Some(slot);
+                        anchors[slot as usize] = Some(slot);
                     }
-                    None => entered.push(slot),
+                    None if last != head => anchors[slot as usize] = Some(last),
+                    None => return entered.insert(slot),
                 }
-                if last != head {
-                    for slot in entered.drain(..) {
-                        ended_on[slot as usize] = Some(last);
-                    }
+                for slot in take(&mut entered) {
+                    anchors[slot as usize] = Some(last);
                 }
                 known.is_none()
             });
@@ -231,6 +233,15 @@ mod tests {
             assert_eq!(order.len(), 12);
             assert!(order.chunks(2).all(|pair| pair[0].abs_diff(pair[1]) == 6), "{order:?}");
         }
+    }
+
+    #[test]
+    fn shared_logic_without_inputs_is_entered_once() {
+        let mut ops = vec![Op::Constant(true)];
+        ops.extend((1..100).map(|slot| Op::Ite(slot, slot, slot)));
+        ops.push(Op::Ite(100, 0, 100));
+        let program = Program::from_ops(1, false, ops, vec![101]).unwrap();
+        assert_eq!(program.interleaved_order(), [0]);
     }
 
     #[test]

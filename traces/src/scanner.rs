@@ -151,3 +151,10 @@ impl<'a> Scanner<'a> {
         }
     }
 }
+
+/// The length of a number between these brackets, such as `[12]`, at the start of some text.
+pub(crate) fn bracketed_number(text: &str, [open, close]: [char; 2]) -> Option<usize> {
+    let rest = text.strip_prefix(open)?;
+    let digits = run_of(rest, |c| c.is_ascii_digit());
+    (digits > 0 && rest[digits..].starts_with(close)).then_some(digits + 2)
+}

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::circuit::{read_aiger, read_bench, read_blif, read_isc, read_verilog};
+use crate::problem::read::{bnet, dimacs, open_psa, pla, pnml, qcir};
 use crate::{Circuit, Dialect, Input, Net, ParseError, Problem, ReadOptions, Text, Trace, problem};
 
 const FORMATS: &str = "the formats are .trace, .bench, .isc, .blif, .aag, .aig, .v, .cnf, \
@@ -93,7 +94,7 @@ impl Model {
             other => by_content(&text)?.or(other),
         };
         let circuit = match format {
-            Some(Format::Problem(format)) => return format.read(&text, name),
+            Some(Format::Problem(format)) => return read_problem(format, &text, name),
             Some(Format::Trace) => {
                 return Ok(Self::Source(Source::Trace(Trace::parse(&text, options.dialect)?)));
             }
@@ -110,6 +111,18 @@ impl Model {
         };
         Ok(Self::Source(Source::Circuit(circuit?)))
     }
+}
+
+fn read_problem(format: problem::Format, text: &Text, name: &str) -> Result<Model, ParseError> {
+    let problem = match format {
+        problem::Format::Dimacs => dimacs::read(text, name)?,
+        problem::Format::Qcir => qcir::read(text, name)?,
+        problem::Format::Pla => pla::read(text, name)?,
+        problem::Format::Bnet => bnet::read(text, name)?,
+        problem::Format::OpenPsa => open_psa::read(text, name)?,
+        problem::Format::Pnml => return pnml::read(text, name).map(Model::Net),
+    };
+    Ok(Model::Problem(problem))
 }
 
 /// The comment of an AIGER file may hold any bytes.

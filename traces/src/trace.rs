@@ -3,7 +3,7 @@
 mod slice;
 
 use crate::call::padded;
-use crate::{Call, Connective, Gate, Reply};
+use crate::{Call, Connective, Gate, Renaming, Reply};
 
 /// The most inputs that a file may declare, latches included.
 pub const MAX_INPUTS: u32 = 1_000_000;
@@ -27,27 +27,6 @@ impl Map {
     /// The map's number. A trace numbers its maps from 0, in the order of their registration.
     pub fn index(self) -> usize {
         self.0 as usize
-    }
-}
-
-/// A renaming of state variables. Even inputs are current state, odd ones next state.
-///
-/// Variables of the other kind stay as they are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Renaming {
-    /// Input 2k becomes input 2k + 1.
-    CurrentToNext,
-    /// Input 2k + 1 becomes input 2k.
-    NextToCurrent,
-}
-
-impl Renaming {
-    /// The pairs (from, to) of this renaming among `inputs` inputs.
-    pub fn pairs(self, inputs: u32) -> impl Iterator<Item = (u32, u32)> {
-        (0..inputs / 2).map(move |pair| match self {
-            Self::CurrentToNext => (2 * pair, 2 * pair + 1),
-            Self::NextToCurrent => (2 * pair + 1, 2 * pair),
-        })
     }
 }
 

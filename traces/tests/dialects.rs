@@ -276,3 +276,8 @@ fn undriven_nets_get_the_chosen_value_in_every_format() {
         }
     }
 }
+
+#[test]
+fn a_parameter_without_bits_is_refused() {
+    assert_refused(&module("parameter P = {0{1'b0}}; always @* y = P[0];"), "`P` has no bits");
+}

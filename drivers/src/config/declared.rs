@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use toml::Value;
 
+use super::Axis;
 use super::axes::standard_name;
-use super::{Axis, text_of};
 use crate::error::{Error, Result};
 
 /// The keys of a configuration file, and the settings that bddlab sends or works out itself.
@@ -118,6 +118,11 @@ fn usage(cause: impl Into<String>) -> Error {
 
 fn number(word: &str) -> Option<f64> {
     word.replace('_', "").replace(',', ".").parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+/// A value as it would be typed after `--set AXIS=`.
+pub(crate) fn text_of(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), String::from)
 }
 
 /// A value must get through `--vary A=V,V`, `C+A=V` and a line of the protocol.

@@ -10,7 +10,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use toml::{Spanned, Value};
 
-use super::declared::add_variable;
+use super::declared::{add_variable, text_of};
 use super::{Config, DeclaredAxis, Kind};
 use crate::error::{Error, Result};
 
@@ -61,11 +61,6 @@ impl Document {
             if let Error::Usage(cause) = error { self.0.error(span, cause).into() } else { error }
         })
     }
-}
-
-/// A value as it would be typed after `--set AXIS=`.
-pub(crate) fn text_of(value: &Value) -> String {
-    value.as_str().map_or_else(|| value.to_string(), String::from)
 }
 
 /// The tables of a configuration file, with the place of each line.

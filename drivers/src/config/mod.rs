@@ -14,8 +14,8 @@ pub use axes::Axis;
 use bddlab_engine::{Choice, WordKind};
 use bddlab_results::Sense;
 use bddlab_traces::Call;
-pub(crate) use declared::DeclaredAxis;
-pub(crate) use file::{Document, text_of};
+pub(crate) use declared::{DeclaredAxis, text_of};
+pub(crate) use file::Document;
 pub(crate) use kind::{Kind, Peer};
 pub(crate) use settings::{Decompositions, Settings};
 
@@ -283,10 +283,10 @@ impl Config {
         if let Some(own) = self.declared_axis(axis) {
             return own.value();
         }
-        self.changes.get(axis).map_or_else(
-            || Axis::named(axis).map_or("", |axis| axis.default_value()),
-            String::as_str,
-        )
+        match self.changes.get(axes::standard_name(axis).as_str()) {
+            Some(value) => value,
+            None => Axis::named(axis).map_or("", |axis| axis.default_value()),
+        }
     }
 
     /// The axes that do not have their default, with their values.

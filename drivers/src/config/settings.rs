@@ -7,7 +7,6 @@ use bddlab_engine::{
     Choice, ClassicSettings, Collector, ComputedTable, Decomposition, Engine, Reorder, Setup, Stop,
     SweepSettings, WordKind,
 };
-use bddlab_results::Outcome;
 
 use super::{Axis, Config, Kind, Peer};
 use crate::error::{Answer, Failure};
@@ -77,7 +76,9 @@ impl Config {
         let Some(&axis) = axes.0.keys().next() else { return Ok(settings) };
         let others = Axis::named(axis).map_or("", |axis| axis.engines);
         let engine = self.engine();
-        Err(unsupported(format!("the {engine} engine has no axis `{axis}`; it is for: {others}")))
+        Err(Failure::unsupported(format!(
+            "the {engine} engine has no axis `{axis}`; it is for: {others}"
+        )))
     }
 
     /// Why the configuration cannot run, if it cannot.
@@ -102,7 +103,7 @@ impl Config {
     /// The set-up of a manager in this process, which only `classic` and `sweep` have.
     pub fn setup(&self, order: Vec<u32>, paired: bool, stop: &Stop) -> Answer<Setup> {
         let (Settings::Own { engine, reorder }, None) = (self.typed()?, &self.command) else {
-            return Err(unsupported(format!(
+            return Err(Failure::unsupported(format!(
                 "this needs one of bddlab's own BDD engines, such as `fast` or `chaining`, not `{}`",
                 self.name
             )));
@@ -172,7 +173,9 @@ impl Untaken<'_> {
         let sizes = self.table_sizes();
         let cache_ratio = self.number("cache-ratio");
         if sizes.cache.is_some() && cache_ratio.is_some() {
-            return Err(unsupported("caches of a fixed `cache-size` have no `cache-ratio`"));
+            return Err(Failure::unsupported(
+                "caches of a fixed `cache-size` have no `cache-ratio`",
+            ));
         }
         let reorder = self.choice("reorder");
         Ok(BuddySettings { reorder, sizes, cache_ratio, min_free: self.number("min-free") })
@@ -192,7 +195,7 @@ impl Untaken<'_> {
         settings.cache_size = self.number("cache-size");
         settings.gc_growth = self.number("gc-growth");
         match contradiction(&settings) {
-            Some(cause) => Err(unsupported(cause)),
+            Some(cause) => Err(Failure::unsupported(cause)),
             None => Ok(settings),
         }
     }
@@ -237,7 +240,7 @@ impl Decompositions {
             Self::Auto => Ok(None),
             Self::Throughout(decomposition) => Ok(Some(vec![*decomposition; inputs])),
             Self::ForEachInput(listed) if listed.len() == inputs => Ok(Some(listed.clone())),
-            Self::ForEachInput(listed) => Err(unsupported(format!(
+            Self::ForEachInput(listed) => Err(Failure::unsupported(format!(
                 "`decomposition` has {} letters for {inputs} inputs",
                 listed.len()
             ))),
@@ -259,10 +262,6 @@ fn contradiction(settings: &ClassicSettings) -> Option<&'static str> {
     } else {
         None
     }
-}
-
-fn unsupported(cause: impl Into<String>) -> Failure {
-    Failure::new(Outcome::Unsupported, cause)
 }
 
 #[cfg(test)]

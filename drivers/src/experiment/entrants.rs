@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use super::Experiment;
-use super::names::{axis_of, expand_configs};
+use super::names::{axis_of, expand_configs, find_config};
 use super::tuned_settings::TunedSettings;
 use crate::config::{Axis, Config, DeclaredAxis};
 use crate::error::Result;
@@ -35,14 +35,15 @@ impl Entrants {
             entrants.tuned = TunedSettings::find(&experiment.folder, name)?;
         }
         for name in all {
-            entrants.declared.extend(find(experiment, &name)?.declared);
+            entrants.declared.extend(find_config(&experiment.folder, &name)?.declared);
         }
         Ok(entrants)
     }
 
     /// The configuration under a name of its own, with what the experiment sets.
     pub fn enter(&mut self, experiment: &Experiment, name: &str) -> Result<Config> {
-        let mut config = self.tuned.give_to(find(experiment, name)?, &experiment.groups)?;
+        let config = find_config(&experiment.folder, name)?;
+        let mut config = self.tuned.give_to(config, &experiment.groups)?;
         let tables = std::iter::once(&experiment.main).chain(&experiment.tables);
         for varied in tables.flat_map(|table| &table.vary) {
             config.forget_tuned(axis_of(varied));
@@ -84,9 +85,4 @@ impl Entrants {
         let name = config.name().replacen(label, &format!("{label} ({source})"), 1);
         config.renamed(&name)
     }
-}
-
-fn find(experiment: &Experiment, name: &str) -> Result<Config> {
-    Config::find_from(&experiment.folder, name)
-        .or_else(|error| Config::find(name).map_err(|_| error))
 }

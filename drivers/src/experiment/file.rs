@@ -8,7 +8,7 @@ use serde::Deserialize;
 use toml::{Spanned, Value};
 
 use super::groups::Groups;
-use super::names::{axis_of, expand_configs, expand_traces, variants};
+use super::names::{axis_of, expand_configs, expand_traces, find_config, variants};
 use super::tuned_settings::TunedSettings;
 use super::{Experiment, TableSpec};
 use crate::config::{Config, Document, text_of};
@@ -121,7 +121,7 @@ impl Experiment {
         let mut engines = Vec::new();
         for name in configs.iter().chain(table.iter().flat_map(|table| &table.configs)) {
             for found in document.at(name.span(), expand_configs(folder, name.get_ref()))? {
-                engines.push(document.at(name.span(), Config::find_from(folder, &found))?);
+                engines.push(document.at(name.span(), find_config(folder, &found))?);
             }
         }
         // An axis is checked on an engine that declares it, or else on the one that declares most.

@@ -5,7 +5,7 @@
 
 use std::collections::HashSet;
 
-use bddlab_results::{Extension, Folder, Layout, Provenance};
+use bddlab_results::{Extension, Folder, Layout, Provenance, distinct};
 
 use super::Plan;
 
@@ -73,6 +73,7 @@ impl Plan {
         provenance.extensions.push(extension);
         provenance.experiment = asked.experiment;
         provenance.checksums.extend(asked.checksums);
+        provenance.tuned = distinct([provenance.tuned, asked.tuned].concat());
         if has_all(&asked.layout, &provenance.layout) {
             provenance.title = asked.title;
             provenance.layout = asked.layout;
@@ -99,7 +100,7 @@ impl Plan {
 fn doubt(folder: &Folder, extension: &Extension) -> Option<String> {
     let is_run_again =
         |config| extension.batches.values().any(|own| own.rounds.contains_key(config));
-    let mut external = folder.runs.iter().filter(|run| run.engine == "external");
+    let mut external = folder.runs.iter().filter(|run| run.is_external());
     let config = &external.find(|run| is_run_again(&run.config))?.config;
     (extension.commit != folder.provenance.commit).then(|| {
         format!(

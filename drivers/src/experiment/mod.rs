@@ -11,6 +11,7 @@ mod plan;
 mod prepared;
 mod runner;
 mod schedule;
+mod sitting;
 mod slurm;
 mod tune;
 mod tuned_settings;

@@ -57,8 +57,14 @@ fn invalid_glob(pattern: &str, error: glob::PatternError) -> Error {
     Error::Usage(format!("`{pattern}` is not a valid glob: {error}"))
 }
 
-/// At most one more than can be used.
+/// The files in the experiment's folder, or else in the working one.
 fn matching_files(folder: &Path, pattern: &str) -> Result<Vec<String>> {
+    let beside = matching_in(folder, pattern)?;
+    if beside.is_empty() { matching_in(Path::new(""), pattern) } else { Ok(beside) }
+}
+
+/// At most one more than can be used.
+fn matching_in(folder: &Path, pattern: &str) -> Result<Vec<String>> {
     let whole = Path::new(&glob::Pattern::escape(&folder.display().to_string())).join(pattern);
     let paths = glob::glob(&whole.display().to_string());
     let paths = paths.map_err(|error| invalid_glob(pattern, error))?;
@@ -99,9 +105,6 @@ pub(super) fn expand_configs(folder: &Path, name: &str) -> Result<Vec<String>> {
     }
     let mut names = matching_files(folder, pattern)?;
     if names.is_empty() {
-        names = matching_files(Path::new(""), pattern)?;
-    }
-    if names.is_empty() {
         let glob = glob::Pattern::new(pattern).map_err(|error| invalid_glob(pattern, error))?;
         names.extend(Config::built_in().iter().map(|(config, _)| config.name().to_owned()));
         names.retain(|name| glob.matches(name));
@@ -110,6 +113,11 @@ pub(super) fn expand_configs(folder: &Path, name: &str) -> Result<Vec<String>> {
         return Err(Error::Usage(format!("no configuration matches `{pattern}`")));
     }
     Ok(names.into_iter().map(|name| name + changes).collect())
+}
+
+/// A file in the experiment's folder goes before one in the working folder.
+pub(super) fn find_config(folder: &Path, name: &str) -> Result<Config> {
+    Config::find_from(folder, name).or_else(|error| Config::find(name).map_err(|_| error))
 }
 
 /// The axis of `AXIS` or `AXIS=VALUES`.

@@ -2,15 +2,14 @@
 
 use std::collections::{BTreeMap, HashSet};
 use std::ops::Range;
-use std::path::Path;
 use std::sync::Mutex;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use bddlab_results::{Build, Folder, Profile, Provenance, Run, Sense, Terms, Writer};
 
+use super::Plan;
 use super::prepared::{Prepared, within_limits};
 use super::schedule::{Agenda, Executor, Listener, Scheduler, Task};
-use super::{Cluster, Plan};
 use crate::error::{Answer, Error, Failure, Result};
 use crate::host::{Limits, available_bytes, git, locked, short_digest, system, whole_mebibytes};
 use crate::measure::{Harness, Identity};
@@ -33,13 +32,13 @@ pub enum Event<'a> {
 /// A plan with its traces read and its engines identified.
 pub struct Runner<'a> {
     pub(crate) plan: &'a Plan,
-    harness: &'a Harness,
+    pub(super) harness: &'a Harness,
     /// For each of the plan's configurations.
     pub(super) identities: Vec<Identity>,
     /// By position in the plan. Generating one may have reached a limit.
     pub(super) traces: BTreeMap<usize, Answer<Prepared>>,
     pub(crate) limits: Limits,
-    jobs: usize,
+    pub(super) jobs: usize,
 }
 
 impl<'a> Runner<'a> {
@@ -148,32 +147,12 @@ impl<'a> Runner<'a> {
         provenance
     }
 
-    /// Starts a folder, resumes one, or extends one with what the plan asks beyond its rows.
-    pub fn open(&self, folder: &Path, build: &Build) -> Result<Writer> {
-        let mut asked = self.provenance(build);
-        asked.terms = Some(self.terms());
-        let objection = |stored: &Folder| self.plan.objection(stored, &asked);
-        let mut writer = Writer::open_unless(folder, &asked, objection)?;
-        if writer.folder().provenance.experiment != asked.experiment {
-            Cluster::of(folder).end_sitting(&mut writer)?;
-            writer.restate(self.plan.extend(writer.folder(), asked))?;
-        }
-        // What a counter means is no part of an engine's identity, and its file may have changed.
-        let mut stated = writer.folder().provenance.clone();
-        stated.counters.retain(|name, _| self.plan.configs.iter().all(|own| own.name() != name));
-        stated.counters.extend(self.senses());
-        if stated != writer.folder().provenance {
-            writer.restate(stated)?;
-        }
-        Ok(writer)
-    }
-
     pub(super) fn senses(&self) -> BTreeMap<String, BTreeMap<String, Sense>> {
         let stating = self.plan.configs.iter().filter(|config| !config.counters.is_empty());
         stating.map(|config| (config.name().to_owned(), config.counters.clone())).collect()
     }
 
-    fn terms(&self) -> Terms {
+    pub(super) fn terms(&self) -> Terms {
         let mut terms = Terms::default();
         terms.time_limit = self.plan.time_limit().as_secs_f64();
         terms.memory_limit = self.plan.experiment.memory_limit;
@@ -187,26 +166,6 @@ impl<'a> Runner<'a> {
         let agenda = Agenda::of(self.plan, &folder.provenance);
         let stored: HashSet<_> = folder.runs.iter().map(Run::key).collect();
         agenda.tasks(0).filter(|&task| !stored.contains(&agenda.key(task))).count() as u64
-    }
-
-    /// Measures whatever the folder does not hold yet, and returns all that it holds then.
-    pub fn run(
-        &self,
-        folder: &Path,
-        build: &Build,
-        hear: &(dyn Fn(Event) + Sync),
-    ) -> Result<Folder> {
-        let writer = self.open(folder, build)?;
-        hear(Event::Opened(writer.folder()));
-        let provenance = writer.folder().provenance.clone();
-        let agenda = Agenda::of(self.plan, &provenance);
-        let (former, earlier) = agenda.split(&writer.folder().runs);
-        let scheduler = self.scheduler(&former, &earlier);
-        let store = Store { writer: Mutex::new(writer), hear };
-        scheduler.run(agenda.tasks(provenance.seed), self.jobs, &store)?;
-        let mut writer = locked(&store.writer);
-        self.characterise(&mut writer, hear)?;
-        Ok(writer.folder().clone())
     }
 
     /// Characterises the workloads that the folder does not know yet, if the experiment asks for it.
@@ -233,7 +192,7 @@ impl<'a> Runner<'a> {
     /// A scheduler that goes on from the rows of former sittings and the earlier ones of its own.
     pub(super) fn scheduler(&self, former: &[&Run], earlier: &[&Run]) -> Scheduler<'_> {
         self.remember(former.iter().chain(earlier).copied());
-        Scheduler::after(self, former, earlier)
+        Scheduler::new(self, former, earlier)
     }
 
     /// Takes stored rows as evidence for later ones.
@@ -247,17 +206,15 @@ impl<'a> Runner<'a> {
     }
 
     /// Measures and verifies a run. `wrapper` is a program that is given the engine's command.
-    pub(super) fn measure(&self, task: Task, mut run: Run, wrapper: &[String]) -> Result<Run> {
+    pub(super) fn measure(&self, task: Task, run: Run, wrapper: &[String]) -> Result<Run> {
         let config = &self.plan.config_on(task.trace, task.config);
-        let prepared = self.traces[&task.trace].as_ref().map_err(Failure::clone);
-        let ready = prepared.and_then(|trace| Ok((trace, trace.job(config, self.limits)?)));
-        let (prepared, mut job) = match ready {
-            Ok(ready) => ready,
-            Err(failure) => {
-                run.outcome = failure.outcome;
-                run.note = failure.cause;
-                return Ok(run);
-            }
+        let prepared = match &self.traces[&task.trace] {
+            Ok(prepared) => prepared,
+            Err(failure) => return Ok(failure.clone().ending(run)),
+        };
+        let mut job = match prepared.job(config, self.limits) {
+            Ok(job) => job,
+            Err(failure) => return Ok(failure.ending(run)),
         };
         job.wrapper = wrapper;
         let mut measured = self.harness.measure_into(run, &job);

@@ -32,8 +32,13 @@ impl Executable {
     /// What to read or start, from any process on this machine.
     pub fn path(&self) -> PathBuf {
         match &self.pinned {
-            Some(file) => format!("/proc/{}/fd/{}", std::process::id(), file.as_raw_fd()).into(),
+            Some(file) => path_of_open(file).into(),
             None => self.name.clone(),
         }
     }
+}
+
+/// A path by which other processes reach a file for as long as we hold it open.
+pub(crate) fn path_of_open(file: &File) -> String {
+    format!("/proc/{}/fd/{}", std::process::id(), file.as_raw_fd())
 }

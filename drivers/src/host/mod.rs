@@ -16,7 +16,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use digest::sha256;
 pub(crate) use digest::{file_digest, short_digest, start_digest};
-pub(crate) use executable::Executable;
+pub(crate) use executable::{Executable, path_of_open};
 pub use limits::{Enforcer, Limits};
 pub(crate) use limits::{Watcher, give_up, whole_mebibytes};
 pub(crate) use memory::{available_bytes, resident_bytes};

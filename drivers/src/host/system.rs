@@ -7,8 +7,6 @@ use bddlab_results::Machine;
 use rustix::time::{ClockId, clock_gettime};
 use sysinfo::{CpuRefreshKind, System};
 
-pub(crate) use super::memory::{peak_bytes, reset_peak};
-
 pub(crate) fn cpu_seconds() -> f64 {
     let time = clock_gettime(ClockId::ProcessCPUTime);
     time.tv_sec as f64 + time.tv_nsec as f64 / 1e9

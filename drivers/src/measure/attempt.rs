@@ -3,7 +3,7 @@
 use bddlab_engine::{Diagram, Error as EngineError};
 use bddlab_results::{Outcome, Run};
 
-use super::protocol::OMITTED;
+use super::protocol::{OMITTED, is_order_of};
 use super::{Job, Measurement};
 use crate::error::Failure;
 use crate::package::{DEFINED, Report};
@@ -79,7 +79,7 @@ impl Attempt {
         run.series = series;
         run.nodes = nodes.or_else(|| diagram.as_ref().map(Diagram::size));
         run.fingerprint = diagram.as_ref().map(|diagram| diagram.fingerprint().to_string());
-        let states_order = statistics.order.len() == job.order.len();
+        let states_order = is_order_of(&statistics.order, job.workload.program.inputs());
         let order = if states_order { statistics.order } else { job.order.clone() };
         Measurement { run, diagram, order, equalities, program: None }
     }

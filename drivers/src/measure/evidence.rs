@@ -32,14 +32,10 @@ struct Witness {
 
 impl Witness {
     fn can_vouch_for(&self, measured: &Measurement) -> bool {
-        let are_both_external = self.is_external && is_external(&measured.run);
+        let are_both_external = self.is_external && measured.run.is_external();
         let is_other_program = self.program.is_some() && self.program != measured.program;
         self.identity != measured.run.identity && (is_other_program || !are_both_external)
     }
-}
-
-fn is_external(run: &Run) -> bool {
-    run.engine == "external"
 }
 
 impl Evidence {
@@ -63,7 +59,7 @@ impl Evidence {
         let witness = Witness {
             identity: run.identity.clone(),
             config: run.config.clone(),
-            is_external: is_external(run),
+            is_external: run.is_external(),
             fingerprint: fingerprint.clone(),
             program: measured.and_then(|measured| measured.program.clone()),
             equalities: measured.map(|measured| measured.equalities.clone()),

@@ -22,7 +22,7 @@ const SLACK: f64 = 1.1;
 impl Harness {
     /// Runs a job in a fresh process, and times each of its operations.
     pub fn profile(&self, job: &Job) -> Answer<Profile> {
-        let unsupported = |cause: &str| Err(Failure::new(Outcome::Unsupported, cause));
+        let unsupported = |cause: &str| Err(Failure::unsupported(cause));
         if let Some(obstacle) = job.config.obstacle() {
             return unsupported(&obstacle);
         }

@@ -1,7 +1,6 @@
 //! The seam between traces and packages, replay across it, and the adapters behind it.
 
 mod adapters;
-mod by_nodes;
 mod caller;
 mod map;
 mod replay;

@@ -162,3 +162,12 @@ pub trait Package {
         Statistics::default()
     }
 }
+
+/// Each input that a renaming replaces, with the function of the one that takes its place.
+pub(super) fn renaming_pairs<P: Package>(
+    package: &mut P,
+    renaming: Renaming,
+    inputs: u32,
+) -> Answer<Vec<(u32, P::Function)>> {
+    renaming.pairs(inputs).map(|(from, to)| Ok((from, package.input(to)?))).collect()
+}

@@ -12,6 +12,7 @@ use super::timing::{Clock, Laps};
 use super::{Package, Statistics, Timing, replay_from};
 use crate::error::Answer;
 
+pub(super) const OWN_VERSION: &str = concat!("bddlab ", env!("CARGO_PKG_VERSION"));
 /// About how many samples of live nodes a run keeps.
 const SAMPLES: usize = 300;
 /// With an operation's name, the counter of how often it was done by its definition.

@@ -5,7 +5,7 @@ use std::time::Instant;
 use bddlab_engine::{Diagram, Fingerprint};
 
 use crate::error::Answer;
-use crate::host::system;
+use crate::host::{memory, system};
 
 /// A copy of fewer nodes does not show in the peak, and forgetting a peak is not free.
 const NOTICEABLE_NODES: usize = 10_000;
@@ -28,7 +28,7 @@ pub(super) struct Clock {
 
 impl Clock {
     pub fn start() -> Self {
-        system::reset_peak();
+        memory::reset_peak();
         let cpu_start = system::cpu_seconds();
         Self { start: Instant::now(), cpu_start }
     }
@@ -40,7 +40,7 @@ impl Clock {
     pub fn stop(self) -> Timing {
         let seconds = self.seconds();
         let cpu_seconds = Some(system::cpu_seconds() - self.cpu_start);
-        Timing { seconds, cpu_seconds, peak_bytes: system::peak_bytes(), startup_seconds: None }
+        Timing { seconds, cpu_seconds, peak_bytes: memory::peak_bytes(), startup_seconds: None }
     }
 }
 
@@ -74,13 +74,13 @@ impl Pauses {
     pub fn fingerprint(&mut self, copy: impl FnOnce() -> Answer<Diagram>) -> Answer<Fingerprint> {
         let start = Instant::now();
         let cpu_start = system::cpu_seconds();
-        self.earlier_peak = self.earlier_peak.max(system::peak_bytes());
+        self.earlier_peak = self.earlier_peak.max(memory::peak_bytes());
         let diagram = copy()?;
         let fingerprint = diagram.fingerprint();
         let is_noticeable = diagram.nodes().len() >= NOTICEABLE_NODES;
         drop(diagram);
         if is_noticeable {
-            system::reset_peak();
+            memory::reset_peak();
         }
         self.cpu_seconds += system::cpu_seconds() - cpu_start;
         self.seconds += start.elapsed().as_secs_f64();

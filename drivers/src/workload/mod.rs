@@ -45,7 +45,6 @@ impl Origin {
     /// The same, with paths relative to `folder`.
     pub(crate) fn from_folder(folder: &Path, name: &str) -> Result<Self> {
         let path = folder.join(name);
-        let fetched = crate::workload::suites::fetched_files();
         if path.exists() && !path.is_dir() {
             return Ok(Self::File(path));
         }
@@ -60,6 +59,7 @@ impl Origin {
             }
             None => {}
         }
+        let fetched = crate::workload::suites::fetched_files();
         if let Some(file) =
             fetched.iter().find(|file| file.file_name().is_some_and(|own| own == name))
         {

@@ -10,7 +10,7 @@ mod transfer;
 
 pub(crate) use care::{constrain, restrict};
 pub(crate) use inspect::{check_structure, is_cube, is_set, ite_constant, support};
-pub(crate) use models::{entails, pick, share};
+pub(crate) use models::{cube, entails, pick, share};
 pub(crate) use quantify::{forall, rel_prod};
 pub(crate) use recursion::solve;
 pub(crate) use substitute::{Replacements, compose};

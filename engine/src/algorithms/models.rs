@@ -63,8 +63,19 @@ pub(crate) fn pick<K: Kernel + ?Sized>(k: &mut K, mut f: Edge, mut set: Edge) ->
         f = if value { high } else { low };
         set = k.cofactors(set, level)[1];
     }
+    cube(k, literals.into_iter())
+}
+
+/// The conjunction of these literals, which come from the top level down.
+pub(crate) fn cube<K: Kernel + ?Sized>(
+    k: &mut K,
+    literals: impl DoubleEndedIterator<Item = (Level, bool)>,
+) -> Flow<Edge> {
     let mut cube = Edge::TRUE;
-    for (level, value) in literals.into_iter().rev() {
+    for (level, value) in literals.rev() {
+        if k.level(cube) == level {
+            return Ok(Edge::FALSE);
+        }
         let [low, high] = if value { [Edge::FALSE, cube] } else { [cube, Edge::FALSE] };
         cube = k.node(level, low, high)?;
     }

@@ -4,7 +4,7 @@ use super::held;
 use crate::Edge;
 use crate::kernel::{Flow, Kernel, Level};
 use crate::key::{Key, Tag};
-use crate::rules::{Product, Rules};
+use crate::rules::Product;
 
 /// ∃ set. f ∧ g, without building the conjunction.
 pub(crate) fn rel_prod<K: Kernel + ?Sized>(k: &mut K, set: Edge, f: Edge, g: Edge) -> Flow<Edge> {

@@ -93,7 +93,7 @@ impl Classic {
         let cache_slots = settings.cache_size.map_or(automatic, |slots| slots as usize);
         let used = &self.store.used;
         self.cache.refit(cache_slots, |f| used.contains(f.index()), &self.context.stop)?;
-        self.context.counters.cache_slots = self.cache.slots() as u64;
+        self.note_cache_size();
         // With less room than this, the run would do little but collect.
         if limit < wanted && limit <= self.in_use + self.in_use / 64 {
             return Err(if_full.into());
@@ -119,7 +119,7 @@ impl Classic {
             && slots < self.limit;
         if is_forgetful && may_grow {
             self.cache.refit(2 * slots, |_| true, &self.context.stop)?;
-            self.context.counters.cache_slots = self.cache.slots() as u64;
+            self.note_cache_size();
             self.at_cache_growth = now;
         }
         Ok(())
@@ -134,7 +134,8 @@ impl Classic {
         let size = Size::at_least(settings.unique_size.map_or(automatic, |slots| slots as usize));
         let kind = (settings.unique, settings.hash);
         self.unique = Unique::new(kind, size, self.index_bound(), self.levels, &self.context.stop)?;
-        self.context.counters.unique_slots = size.slots() as u64;
+        let largest = &mut self.context.counters.unique_slots;
+        *largest = (*largest).max(size.slots() as u64);
 
         let mut batch = Vec::with_capacity(LOOK_AHEAD);
         for index in self.store.used.iter().skip(1) {
@@ -148,5 +149,11 @@ impl Classic {
         self.unique.insert_all(&batch, &mut self.store.nodes);
         self.is_torn = false;
         Ok(())
+    }
+
+    /// A reordering starts a fresh engine, whose tables may be smaller.
+    pub(super) fn note_cache_size(&mut self) {
+        let largest = &mut self.context.counters.cache_slots;
+        *largest = (*largest).max(self.cache.slots() as u64);
     }
 }

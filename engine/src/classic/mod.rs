@@ -212,7 +212,7 @@ impl Kernel for Classic {
         if self.cache.is_crowded() && self.settings.cache_size.is_none() {
             // Failing to grow only leaves the chains long.
             let _ = self.cache.refit(4 * self.cache.slots(), |_| true, &self.context.stop);
-            self.context.counters.cache_slots = self.cache.slots() as u64;
+            self.note_cache_size();
         }
     }
 

@@ -76,7 +76,7 @@ impl Diagram {
         roots: &[&str],
         complement_edges: bool,
     ) -> String {
-        let levels = crate::manager::levels_of(order).unwrap_or_default();
+        let levels = crate::order::levels_of(order).unwrap_or_default();
         let mut drawing = Drawing::default();
         let mut terminals = BTreeMap::new();
         let mut connect = |drawing: &mut Drawing, from: &str, to: Edge, is_low: bool| {

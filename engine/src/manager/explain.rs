@@ -134,10 +134,13 @@ impl Narrator<'_> {
         let result = self.kernel.node(level, low, high)?;
         self.kernel.hold(result);
         self.computed.insert(problem.operands, result);
-        let how = match self.kernel.context().counters.nodes_made > made_before {
-            _ if low == high => "both halves are equal, so no node".to_owned(),
-            true => format!("new node {}", self.define(result)),
-            false => format!("found in the unique table: {}", self.define(result)),
+        let is_new = self.kernel.context().counters.nodes_made > made_before;
+        let how = if low == high {
+            "both halves are equal, so no node".to_owned()
+        } else if is_new {
+            format!("new node {}", self.define(result))
+        } else {
+            format!("found in the unique table: {}", self.define(result))
         };
         self.lines.push(format!("{indent}  = {}  ({how})", self.name(problem.finish(result))));
         Ok(problem.finish(result))

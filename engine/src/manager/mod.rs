@@ -12,12 +12,13 @@ mod variables;
 use std::time::Duration;
 
 pub use handle::{Bdd, Substitution};
-pub use setup::{Engine, MAX_VARIABLES, Reorder, Setup};
+pub use setup::{Engine, Reorder, Setup};
 
 use self::handle::Handles;
 use self::reordering::Schedule;
 use crate::algorithms::Replacements;
 use crate::kernel::{Context, Flow, Halt, Kernel, Level};
+use crate::order::levels_of;
 use crate::{Counters, Edge, Error, Result, Variable, algorithms, stack};
 
 /// Shared, canonical BDDs.
@@ -140,18 +141,6 @@ impl Manager {
         let needed = stack::for_levels(self.levels.len());
         stack::with(needed, 2 * needed, || work(self))?
     }
-}
-
-/// Each variable's level in an order.
-pub(crate) fn levels_of(order: &[Variable]) -> Result<Vec<Level>> {
-    if order.len() > MAX_VARIABLES as usize {
-        return Err(Error::TooManyVariables);
-    }
-    let mut levels = vec![Level::MAX; order.len()];
-    for (&variable, level) in order.iter().zip(0..) {
-        *levels.get_mut(variable as usize).ok_or(Error::InvalidOrder)? = level;
-    }
-    if levels.contains(&Level::MAX) { Err(Error::InvalidOrder) } else { Ok(levels) }
 }
 
 /// The result of work that had no ceiling and no deadline, or whose halts were handled.

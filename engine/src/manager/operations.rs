@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Bdd, Manager, Substitution};
 use crate::algorithms;
-use crate::kernel::{Flow, Level};
+use crate::kernel::Flow;
 use crate::{Edge, Error, Operator, Result, Variable};
 
 impl Manager {
@@ -30,29 +30,16 @@ impl Manager {
             let by_level =
                 literals.iter().map(|&(variable, value)| Ok((m.level(variable)?, value)));
             let by_level = by_level.collect::<Result<BTreeSet<_>>>()?;
-            let mut cube = Edge::TRUE;
-            for &(level, value) in by_level.iter().rev() {
-                if m.kernel.level(cube) == level {
-                    return Ok(Edge::FALSE);
-                }
-                let [low, high] = if value { [Edge::FALSE, cube] } else { [cube, Edge::FALSE] };
-                cube = m.kernel.node(level, low, high)?;
-            }
-            Ok(cube)
+            algorithms::cube(&mut *m.kernel, by_level.into_iter())
         })
     }
 
     /// The conjunction of the variables that `f` depends on.
     pub fn support_set(&mut self, f: &Bdd) -> Result<Bdd> {
-        self.operate(|m| m.conjunction(&m.kernel.support(m.edge(f), &m.setup.stop)?))
-    }
-
-    fn conjunction(&mut self, levels: &[Level]) -> Flow<Edge> {
-        let mut conjunction = Edge::TRUE;
-        for &level in levels.iter().rev() {
-            conjunction = self.kernel.node(level, Edge::FALSE, conjunction)?;
-        }
-        Ok(conjunction)
+        self.operate(|m| {
+            let levels = m.kernel.support(m.edge(f), &m.setup.stop)?;
+            algorithms::cube(&mut *m.kernel, levels.into_iter().map(|level| (level, true)))
+        })
     }
 
     /// ¬f.
@@ -185,7 +172,8 @@ impl Manager {
             by_level.resize(by_level.len().max(level + 1), None);
             by_level[level] = Some(function);
         }
-        self.replacements_of = wanted;
+        // An empty one may be another manager's, so its number means nothing.
+        self.replacements_of = first.and(wanted);
         Ok(())
     }
 }

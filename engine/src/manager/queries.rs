@@ -84,7 +84,7 @@ impl Manager {
         self.kernel.has_complement_edges()
     }
 
-    /// A copy of these functions, for fingerprints, sizes, covers and drawing.
+    /// A copy of these functions, for fingerprints, sizes, model counts and drawing.
     pub fn diagram<'a>(&self, functions: impl IntoIterator<Item = &'a Bdd>) -> Diagram {
         let roots: Vec<Edge> = functions.into_iter().map(|f| self.edge(f)).collect();
         memory::unstopped(|stop| self.kernel.export(&roots, self.order(), stop))

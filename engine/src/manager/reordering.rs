@@ -2,8 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use super::{Manager, Reorder, Setup, levels_of, settled};
+use super::{Manager, Reorder, Setup, settled};
 use crate::kernel::Context;
+use crate::order::levels_of;
 use crate::reorder::Sifter;
 use crate::{Diagram, Result, algorithms};
 

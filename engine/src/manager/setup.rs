@@ -4,10 +4,7 @@ use crate::choice::choices;
 use crate::classic::Classic;
 use crate::kernel::{Context, Flow, Kernel};
 use crate::sweep::Sweep;
-use crate::{ClassicSettings, Stop, SweepSettings, Variable};
-
-/// The most variables that a manager takes.
-pub const MAX_VARIABLES: u32 = 1_000_000;
+use crate::{ClassicSettings, MAX_VARIABLES, Stop, SweepSettings, Variable};
 
 /// An engine and its settings.
 #[derive(Clone, Debug, PartialEq)]

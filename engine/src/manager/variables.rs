@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::{Bdd, MAX_VARIABLES, Manager};
+use super::{Bdd, Manager};
+use crate::order::MAX_VARIABLES;
 use crate::{Error, Result, Variable};
 
 impl Manager {

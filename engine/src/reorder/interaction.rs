@@ -22,7 +22,7 @@ impl Interaction {
         // Sixty-four roots at a time flow down through the nodes, as the bits of one word.
         let mut reached_by = memory::zeroed::<u64>(diagram.nodes().len() + 1)?;
         for roots in diagram.roots().chunks(64) {
-            memory::fill(&mut reached_by, 0, stop)?;
+            memory::clear(&mut reached_by, stop)?;
             for (bit, root) in roots.iter().enumerate() {
                 reached_by[root.index()] |= 1 << bit;
             }

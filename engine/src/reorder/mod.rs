@@ -143,7 +143,8 @@ impl Sifter {
                 }
                 let next = if end < position { position - 1 } else { position + 1 };
                 can_vanish -= self.width_if_interacting(position, next);
-                position = self.move_block(position, next)?;
+                self.move_block(position, next)?;
+                position = next;
                 if self.graph.size() < best_size {
                     best_size = self.graph.size();
                     best_position = position;
@@ -160,7 +161,7 @@ impl Sifter {
 
     fn go_back(&mut self, position: usize, start: usize) -> Result<()> {
         if position == start || self.graph.work * COPIES_PER_SWAP < self.graph.size() {
-            return self.move_block(position, start).map(drop);
+            return self.move_block(position, start);
         }
         let block = self.blocks.remove(position);
         self.blocks.insert(start, block);
@@ -173,7 +174,7 @@ impl Sifter {
         self.blocks[other].iter().filter(interacts).map(|&y| self.graph.width(y)).sum()
     }
 
-    fn move_block(&mut self, mut from: usize, to: usize) -> Result<usize> {
+    fn move_block(&mut self, mut from: usize, to: usize) -> Result<()> {
         while from != to {
             let next = if to < from { from - 1 } else { from + 1 };
             let upper = from.min(next);
@@ -189,6 +190,6 @@ impl Sifter {
             self.blocks.swap(from, next);
             from = next;
         }
-        Ok(to)
+        Ok(())
     }
 }

@@ -41,10 +41,11 @@ impl WordKind {
     /// The largest factor of these numbers that an edge can carry, with the sign of the first that
     /// is not zero.
     pub(super) fn common_factor(self, numbers: &[&BigInt]) -> BigInt {
+        if !self.has_any_factors() && self != Self::StarPhdd {
+            return BigInt::one();
+        }
         let mut present = numbers.iter().copied().filter(|number| !number.is_zero());
-        let Some(first) =
-            present.next().filter(|_| self.has_any_factors() || self == Self::StarPhdd)
-        else {
+        let Some(first) = present.next() else {
             return BigInt::one();
         };
         let twos = numbers.iter().filter_map(|number| number.trailing_zeros()).min().unwrap_or(0);

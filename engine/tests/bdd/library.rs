@@ -96,3 +96,14 @@ fn a_substitution_and_a_set_stay_right_when_their_nodes_move() {
         change(&mut manager).unwrap();
     }
 }
+
+#[test]
+fn an_empty_substitution_from_another_manager_is_not_taken_for_a_later_one() {
+    let foreign = Manager::new(Setup::new(2)).unwrap().substitution([]);
+    let mut manager = Manager::new(Setup::new(2)).unwrap();
+    let x = manager.variable(0).unwrap();
+    let y = manager.variable(1).unwrap();
+    let own = manager.substitution([(0, y.clone())]);
+    assert_eq!(manager.compose(&x, &foreign).unwrap(), x);
+    assert_eq!(manager.compose(&x, &own).unwrap(), y);
+}

@@ -6,7 +6,7 @@ use super::chart::Chart;
 use super::{draw, font, layout, parts, pdf};
 use crate::Width;
 use crate::labels::Labels;
-use crate::table::printable;
+use crate::value::printable;
 
 /// A chart, or one part of it, in every format.
 pub(crate) struct Figure {

@@ -97,8 +97,10 @@ impl<'a> Frame<'a> {
         // The y label's lines and a square plot's side depend on each other.
         let mut frame =
             Self::with_height(chart, page_width, top, (0.42 * page_width).clamp(100.0, 200.0));
-        for _ in 0..if chart.is_square() { 3 } else { 0 } {
-            frame = Self::with_height(chart, page_width, top, frame.right - frame.left);
+        if chart.is_square() {
+            for _ in 0..3 {
+                frame = Self::with_height(chart, page_width, top, frame.right - frame.left);
+            }
         }
         frame
     }

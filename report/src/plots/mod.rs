@@ -112,7 +112,7 @@ pub(crate) fn charts(
         notes
             .push(format!("Only the first {MOST_TABLES} of {all} tables have plots of their own."));
     }
-    let pairs = crate::report::pairs(layouts);
+    let pairs = crate::pairs::pairs(layouts);
     let layouts = &layouts[..layouts.len().min(MOST_TABLES)];
     let plotters = plotters(matrix, layouts);
     let mut charts = vec![forest::effects(matrix, &pairs), forest::crossed(matrix, crossed)];

@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use bddlab_results::distinct;
+
 use super::chart::{Chart, Scale};
 use super::frame::row;
 use super::look::LOOKS;
@@ -32,9 +34,7 @@ pub(super) fn parts(mut chart: Chart, page_width: f64) -> Vec<Chart> {
 
 /// Each part has as many curves as there are markers. `empty` is the chart without its curves.
 fn by_looks(whole: &Chart, empty: &Chart) -> Vec<Chart> {
-    let mut seen = HashSet::new();
-    let mut looks: Vec<usize> = whole.curves.iter().map(|curve| curve.look).collect();
-    looks.retain(|&look| seen.insert(look));
+    let looks = distinct(whole.curves.iter().map(|curve| curve.look));
     if looks.len() <= LOOKS {
         return vec![with_looks(whole, empty, &looks)];
     }

@@ -34,7 +34,6 @@ pub(super) enum Mark {
     Text(Text),
 }
 
-#[derive(Default)]
 pub(super) struct Scene {
     pub size: [f64; 2],
     /// Later ones cover earlier ones.

@@ -9,7 +9,7 @@ pub use timeline::timeline;
 use crate::labels::Labels;
 use crate::number::{count, seconds, times};
 use crate::value::{Format, Value};
-use crate::{Report, Table, Width, breakdown};
+use crate::{Report, Table, breakdown};
 
 /// Two runs of one engine can differ by this much.
 const CLEAR_RATIO: f64 = 1.05;
@@ -110,19 +110,7 @@ impl Report {
         tables.retain(|table| !table.rows.is_empty());
         let labels = Labels::new(&[trace], &configs);
         let tables = tables.iter().map(|table| table.labelled(&labels)).collect();
-        Self {
-            title: format!("Profile of {trace}"),
-            headline,
-            findings: Vec::new(),
-            unsummarised: Vec::new(),
-            remarks: Vec::new(),
-            warnings: Vec::new(),
-            tables,
-            details: Vec::new(),
-            charts: vec![along::chart(&labels.within(trace), &profiles)],
-            plot_notes: Vec::new(),
-            labels,
-            width: Width::default(),
-        }
+        let charts = vec![along::chart(&labels.within(trace), &profiles)];
+        Self { headline, tables, charts, ..Self::empty(format!("Profile of {trace}"), labels) }
     }
 }

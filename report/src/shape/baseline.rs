@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use bddlab_results::{Folder, Layout, TableLayout};
 
-use super::names::retitled;
 use super::rows;
 
 /// What `--baseline` names.
@@ -88,4 +87,12 @@ fn rebased(table: &TableLayout, choice: Option<&Choice>, ran: &Ran) -> Option<Ta
     let title = retitled(&table.title, "against", &table.baseline, &baseline);
     let title = title.filter(|_| baseline != table.baseline).unwrap_or(table.title.clone());
     (!members.is_empty()).then(|| TableLayout::new(title, baseline, members))
+}
+
+/// A title with a phrase like "against CUDD", in any case, for another configuration.
+pub(super) fn retitled(title: &str, word: &str, old: &str, new: &str) -> Option<String> {
+    let phrase = format!(" {word} {old},").to_ascii_lowercase();
+    let at = format!(" {title},").to_ascii_lowercase().find(&phrase)?;
+    let start = at + word.len() + 1;
+    Some(format!("{}{new}{}", &title[..start], &title[start + old.len()..]))
 }

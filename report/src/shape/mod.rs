@@ -83,13 +83,15 @@ impl Shape {
     }
 }
 
-/// A trace that loses all its rows loses its other mentions too.
+/// A trace or configuration that loses all its rows loses its other mentions too.
 fn keep(folders: &mut [Folder], is_kept: impl Fn(&Run) -> bool) {
     for folder in folders {
         folder.runs.retain(&is_kept);
         let traces: HashSet<&str> = folder.runs.iter().map(|run| run.trace.as_str()).collect();
         let checksums: HashSet<&str> = folder.runs.iter().map(|run| &*run.checksum).collect();
         folder.workloads.retain(|workload| traces.contains(workload.trace.as_str()));
+        let configs: HashSet<&str> = folder.runs.iter().map(|run| run.config.as_str()).collect();
+        folder.provenance.tuned.retain(|config| configs.contains(config.as_str()));
         folder.provenance.checksums.retain(|_, checksum| checksums.contains(checksum.as_str()));
     }
 }
@@ -118,6 +120,9 @@ fn relabel(folders: &mut [Folder], layout: &mut Layout, names: &Names) {
         }
         for workload in &mut folder.workloads {
             names.change(Kind::Trace, &mut workload.trace);
+        }
+        for config in &mut folder.provenance.tuned {
+            names.change(Kind::Config, config);
         }
     }
     for trace in &mut layout.traces {

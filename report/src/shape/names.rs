@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use bddlab_results::{Folder, Run};
 use glob::Pattern;
 
-use super::baseline::Choice;
+use super::baseline::{Choice, retitled};
 use super::rows;
 use crate::labels::Labels;
 
@@ -160,7 +160,8 @@ impl Names {
                 return Err(format!("--rename gives {old} no new name"));
             }
             for (new, own) in named {
-                if own.new.replace(new.clone()).is_some_and(|earlier| earlier != new) {
+                let earlier = own.new.replace(new.clone());
+                if earlier.is_some_and(|earlier| earlier != new) {
                     return Err(format!("--rename gives {old} two names"));
                 }
             }
@@ -259,14 +260,6 @@ impl Names {
         let all = [Kind::Trace, Kind::Config].into_iter().flat_map(|kind| &self.0[kind as usize]);
         all.filter_map(|(stored, own)| Some((own.new.clone()?, stored.clone()))).collect()
     }
-}
-
-/// A title with a phrase like "against CUDD", in any case, for another configuration.
-pub(super) fn retitled(title: &str, word: &str, old: &str, new: &str) -> Option<String> {
-    let phrase = format!(" {word} {old},").to_ascii_lowercase();
-    let at = format!(" {title},").to_ascii_lowercase().find(&phrase)?;
-    let start = at + word.len() + 1;
-    Some(format!("{}{new}{}", &title[..start], &title[start + old.len()..]))
 }
 
 /// The configuration and the side in a gate's name, such as `fast (head)`.

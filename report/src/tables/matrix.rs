@@ -7,8 +7,8 @@ use bddlab_results::{Cell, Clock, Estimate, Matrix, Measure, Outcome, Ratio};
 use super::{NO_GROUP, weighting};
 use crate::Table;
 use crate::labels::Labels;
-use crate::latex::Print;
 use crate::number::MIB;
+use crate::print::Print;
 use crate::value::Value;
 
 /// What stands for an unsolved cell, and what that means.

@@ -76,14 +76,16 @@ fn explanation<'a>(
     let runs: Vec<&Run> = cells.into_iter().map(Cell::gravest).collect();
     let own = runs.iter().flat_map(|run| run.own_counters());
     let mut names: BTreeMap<&str, &str> = own.map(|name| (name, name)).collect();
-    // A count of 0 has no ratio.
-    names.retain(|name, _| runs.iter().all(|run| run.counter(name) != Some(0)));
     for (counter, _) in EXPLAINING {
         names.remove(counter);
     }
     let change = |ratio: f64| ratio.ln().abs();
     let mut moved = Vec::new();
     for (counter, name) in EXPLAINING.into_iter().chain(names) {
+        // A count of 0 has no ratio.
+        if runs.iter().any(|run| run.counter(counter) == Some(0)) {
+            continue;
+        }
         if let Some(ratio) =
             ratio_of(Measure::Counter(counter)).filter(|&ratio| change(ratio) > 0.02)
         {

@@ -4,8 +4,8 @@ use bddlab_results::{Cell, Matrix, Measure, Outcome, Run, TableLayout, Verified}
 
 use super::{NO_GROUP, finished, value, weighting};
 use crate::Table;
-use crate::latex::Print;
 use crate::number::MIB;
+use crate::print::Print;
 use crate::value::Value;
 
 const COMPARISON: [&str; 8] = [
@@ -38,7 +38,7 @@ fn comparison(matrix: &Matrix, config: &str, baseline: &str) -> Vec<Value> {
 pub(crate) fn summary(matrix: &Matrix, layouts: &[TableLayout]) -> Table {
     let mut table =
         Table::new("Summary", ["configuration", "baseline"].into_iter().chain(COMPARISON));
-    for (config, baseline) in crate::report::pairs(layouts) {
+    for (config, baseline) in crate::pairs::pairs(layouts) {
         let mut row = vec![config.into(), baseline.into()];
         row.extend(comparison(matrix, config, baseline));
         table.push_values(row);
@@ -57,7 +57,7 @@ pub(crate) fn groups(matrix: &Matrix, layouts: &[TableLayout]) -> Table {
     let header = ["configuration", "baseline", "group"].into_iter().chain(COMPARISON);
     let mut table = Table::new("Groups", header);
     let groups = matrix.groups();
-    for (config, baseline) in crate::report::pairs(layouts) {
+    for (config, baseline) in crate::pairs::pairs(layouts) {
         for (name, group) in
             groups.iter().filter(|(_, group)| group.column(config).next().is_some())
         {

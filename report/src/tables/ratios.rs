@@ -4,8 +4,8 @@ use bddlab_results::{Cell, Matrix, Measure, Ratio, TableLayout};
 
 use super::{explanation, overall_explanation, thesis, value, weighting};
 use crate::Table;
-use crate::latex::Print;
 use crate::number::MIB;
+use crate::print::Print;
 use crate::value::Value;
 
 const HEADER: [&str; 13] = [

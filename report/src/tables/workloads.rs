@@ -5,8 +5,8 @@ use std::collections::{BTreeSet, HashSet};
 use bddlab_results::{Character, Folder};
 
 use crate::Table;
-use crate::latex::Print;
 use crate::number::count;
+use crate::print::Print;
 use crate::value::{Format, Value};
 
 /// The kinds of operation, in the order of their columns. Any other comes before the last.

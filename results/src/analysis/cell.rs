@@ -178,6 +178,11 @@ impl<'a> Cell<'a> {
         }
     }
 
+    /// The same without the rounds' numbers.
+    pub(crate) fn log_values(&self, measure: Measure) -> Vec<f64> {
+        self.logs(measure).values().copied().collect()
+    }
+
     /// The logarithm of what each round is known to have needed: its measure, or else its limit.
     fn least_logs(&self, measure: Measure) -> Logs {
         let least = |run: &Run| match run.outcome {
@@ -194,8 +199,7 @@ impl<'a> Cell<'a> {
 
     /// The 95% interval of that mean, if there are enough rounds.
     pub fn interval(&self, measure: Measure) -> Option<[f64; 2]> {
-        let logs: Vec<f64> = self.logs(measure).values().copied().collect();
-        Estimate::from_logs(&logs)?.interval(0.95)
+        Estimate::from_logs(&self.log_values(measure))?.interval(0.95)
     }
 
     /// Whether the measure is the same in every round.
@@ -205,7 +209,7 @@ impl<'a> Cell<'a> {
     }
 
     pub(crate) fn median(&self, measure: Measure) -> Option<f64> {
-        median(self.logs(measure).values().copied().collect()).map(f64::exp)
+        median(self.log_values(measure)).map(f64::exp)
     }
 
     /// The limit on this measure, if the cell reached it in some round.

@@ -4,12 +4,12 @@ mod cell;
 #[cfg(test)]
 mod tests;
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
 
 pub use cell::{Cell, Clock, Measure, Ratio};
 
 use crate::statistics::mean;
-use crate::{Estimate, Layout, Run};
+use crate::{Estimate, Layout, Run, distinct};
 
 /// A ratio averaged over traces.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,11 +35,6 @@ pub struct Matrix<'a> {
     groups: HashMap<&'a str, &'a str>,
     clock: Clock,
     given_names: BTreeMap<String, String>,
-}
-
-fn first_mentions<'a>(names: impl Iterator<Item = &'a String>) -> Vec<&'a str> {
-    let mut seen = HashSet::new();
-    names.map(String::as_str).filter(|name| seen.insert(*name)).collect()
 }
 
 /// Names that `wanted` lacks come last.
@@ -108,8 +103,8 @@ impl<'a> Matrix<'a> {
 
     /// The same for runs from anywhere, with times from this clock.
     pub fn on_clock(runs: impl Iterator<Item = &'a Run> + Clone, clock: Clock) -> Self {
-        let traces = first_mentions(runs.clone().map(|run| &run.trace));
-        let configs = first_mentions(runs.clone().map(|run| &run.config));
+        let traces = distinct(runs.clone().map(|run| run.trace.as_str()));
+        let configs = distinct(runs.clone().map(|run| run.config.as_str()));
         let mut by_cell: HashMap<_, Vec<&Run>> = HashMap::new();
         let mut groups = HashMap::new();
         for run in runs {
@@ -151,9 +146,9 @@ impl<'a> Matrix<'a> {
         self.clock
     }
 
-    /// The name that a configuration was measured under, which a report may have changed.
-    pub fn given_name<'m>(&'m self, config: &'m str) -> &'m str {
-        self.given_names.get(config).map_or(config, String::as_str)
+    /// The name that a trace or configuration was measured under, which a report may have changed.
+    pub fn given_name<'m>(&'m self, name: &'m str) -> &'m str {
+        self.given_names.get(name).map_or(name, String::as_str)
     }
 
     /// The traces that have a run.
@@ -177,9 +172,7 @@ impl<'a> Matrix<'a> {
         if self.groups.is_empty() {
             return Vec::new();
         }
-        let mut names: Vec<_> = self.traces.iter().map(|trace| self.group_of(trace)).collect();
-        let mut seen = HashSet::new();
-        names.retain(|&name| seen.insert(name));
+        let names = distinct(self.traces.iter().map(|trace| self.group_of(trace)));
         names.into_iter().map(|name| (name, self.within(name))).collect()
     }
 
@@ -250,8 +243,7 @@ impl<'a> Matrix<'a> {
                 }
             }
         }
-        let mut seen = HashSet::new();
-        left_out.retain(|cell| seen.insert(cell.clone()));
+        let left_out = distinct(left_out);
         let used = groups.values().map(Vec::len).sum();
         let unpaired = groups.values().flatten().filter(|term| term.by_round.is_empty()).count();
         Effect { estimate: estimate(&groups), used, unpaired, left_out }

@@ -142,8 +142,7 @@ impl Judge<'_> {
         threshold: Option<f64>,
         false_alarms: f64,
     ) -> Option<Finding> {
-        let [before, after] =
-            [old, new].map(|cell| cell.logs(measure).values().copied().collect::<Vec<_>>());
+        let [before, after] = [old, new].map(|cell| cell.log_values(measure));
         let estimate = match measure {
             Measure::Counter(_) if old.is_steady(measure) && new.is_steady(measure) => {
                 Estimate::exact((after.first()? - before.first()?).exp())
@@ -164,7 +163,9 @@ impl Judge<'_> {
     }
 
     fn sense(&self, cell: &Cell, counter: &str) -> Sense {
-        Sense::of(&cell.gravest().config, counter, &self.provenances)
+        let config = &cell.gravest().config;
+        let stated = self.provenances.iter().find_map(|own| own.sense(config, counter));
+        stated.unwrap_or(Sense::default_for(counter))
     }
 
     /// Only the lower end can raise an alarm, and only the upper one let a measure pass.

@@ -99,7 +99,8 @@ pub struct CellVerdict {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Comparison {
-    /// The gravest of the cells' verdicts, or a regression if `overall_time` is one.
+    /// The gravest of the cells' verdicts, or a regression if `overall_time` is one, or if a new
+    /// cell is wrong or crashes.
     pub verdict: Verdict,
     /// Whether both sides were measured together, so that no drift is in their ratios.
     pub paired: bool,
@@ -143,7 +144,7 @@ pub fn compare(base: &Folder, head: &Folder, mut thresholds: Thresholds) -> Resu
         return Err(Error::invalid(&head.path, cause));
     }
 
-    let provenances = [&base.provenance, &head.provenance];
+    let provenances = [&head.provenance, &base.provenance];
     if provenances.iter().any(|provenance| provenance.instrumented) {
         thresholds.time = None;
         thresholds.memory = None;
@@ -165,7 +166,6 @@ pub fn compare(base: &Folder, head: &Folder, mut thresholds: Thresholds) -> Resu
     let share = thresholds.false_alarms / tests as f64 / f64::from(looks);
     // A pass needs every cell to pass, so more cells make a false one no likelier.
     let misses = (MISSES / f64::from(looks)).max(share);
-    let provenances = [&head.provenance, &base.provenance];
     let judge = Judge { thresholds, is_paired, share, misses, provenances };
     let cells: Vec<_> = pairs.iter().map(|(old, new)| judge.cell(old, new)).collect();
     warnings.extend(cells.iter().flat_map(|cell| judge.excused(cell)));
@@ -222,8 +222,9 @@ fn drift_warning(base: &Machine, head: &Machine) -> String {
 fn lost_counters(pairs: &[(&Cell, &Cell)], provenances: &[&Provenance]) -> Vec<String> {
     let lost = pairs.iter().flat_map(|(old, new)| {
         let names = old.gravest().counts().map(|(name, _)| name);
-        let is_ignored =
-            |name| Sense::stated(&new.gravest().config, name, provenances) == Some(Sense::Ignore);
+        let config = &new.gravest().config;
+        let stated = move |name| provenances.iter().find_map(|own| own.sense(config, name));
+        let is_ignored = move |name| stated(name) == Some(Sense::Ignore);
         names.filter(move |name| new.gravest().counter(name).is_none() && !is_ignored(name))
     });
     BTreeSet::from_iter(lost).into_iter().map(String::from).collect()

@@ -134,7 +134,7 @@ impl Folder {
     fn engine<'a>(&'a self, run: &'a Run, side: Option<usize>) -> Engine<'a> {
         let provenance = &self.provenance;
         let commit = provenance.commit.as_str();
-        let is_external = run.engine == "external";
+        let is_external = run.is_external();
         if !run.identity.is_empty() {
             return Engine::Identified {
                 identity: &run.identity,

@@ -63,7 +63,7 @@ impl Folder {
     /// `settings` are empty, and [`Run::counter`] and [`Run::setting`] give what they held.
     pub fn read_packed(path: &Path) -> Result<Self> {
         let mut packer = Packer::default();
-        Self::read_rows(path, |run| packer.pack(run))
+        Self::read_rows(path, |run| run.pack(&mut packer))
     }
 
     /// Reads the series into the rows.

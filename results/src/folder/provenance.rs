@@ -89,7 +89,7 @@ pub struct Layout {
     pub crossed: Vec<(String, BTreeMap<String, String>)>,
     /// Whether sizes of diagrams get tables and plots of their own.
     pub sizes: bool,
-    /// By its new name, the old one of each configuration that a report has renamed.
+    /// By its new name, the old one of each trace or configuration that a report has renamed.
     #[serde(skip)]
     pub given_names: BTreeMap<String, String>,
 }
@@ -184,4 +184,11 @@ pub struct Provenance {
     /// The sittings after the first. `experiment` stands for what the last one asked for.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub extensions: Vec<Extension>,
+}
+
+impl Provenance {
+    /// What a rise in this counter means, if the configuration's file says.
+    pub(crate) fn sense(&self, config: &str, counter: &str) -> Option<Sense> {
+        self.counters.get(config)?.get(counter).copied()
+    }
 }

@@ -159,10 +159,9 @@ fn word<T: Copy + ToString>(row: &Row, column: &str, all: &[T]) -> Result<T, Str
 pub(super) fn to_run(row: &Row, names: &HashSet<&str>) -> Result<Run, String> {
     let mut counters = BTreeMap::new();
     for (name, value) in parse_pairs(row.text("other_counters"))? {
-        counters.insert(
-            name,
-            value.parse().map_err(|_| format!("the counter `{value}` is not a whole number"))?,
-        );
+        let fault = |_| format!("the counter `{name}` is `{value}`, which is not a whole number");
+        let count = value.parse().map_err(fault)?;
+        counters.insert(name, count);
     }
     for name in COUNTERS {
         counters.extend(row.whole(name)?.map(|value: u64| (name.to_owned(), value)));
@@ -228,7 +227,7 @@ impl Run {
     /// The names of the counters that the engine brings itself: all of an external engine's, and
     /// otherwise those that our engines lack. Those of fallbacks are in the note instead.
     pub fn own_counters(&self) -> impl Iterator<Item = &str> {
-        let is_own = |name: &&str| self.engine == "external" || !COUNTERS.contains(name);
+        let is_own = |name: &&str| self.is_external() || !COUNTERS.contains(name);
         let is_fallback =
             |name: &&str| name.starts_with("defined_") || name.starts_with("omitted_");
         self.counts().map(|(name, _)| name).filter(move |name| is_own(name) && !is_fallback(name))

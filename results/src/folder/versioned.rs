@@ -52,10 +52,8 @@ pub(crate) fn write_json(path: &Path, contents: &impl Serialize) -> Result<()> {
         contents: T,
     }
     let text = serde_json::to_string_pretty(&Versioned { format: FORMAT, contents });
-    write_atomically(
-        path,
-        (text.map_err(|error| Error::writing(path)(error.into()))? + "\n").as_bytes(),
-    )
+    let text = text.map_err(|error| Error::writing(path)(error.into()))?;
+    write_atomically(path, (text + "\n").as_bytes())
 }
 
 pub(crate) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {

@@ -126,15 +126,15 @@ fn points(readings: &[Reading], is_relative: bool) -> Vec<(String, f64)> {
         let level = |commit: Option<&str>| median(values.get(commit?)?.clone());
         let reached = level(commits.last().copied()).unwrap_or(1.0);
         let scale = base.map_or(1.0, |_| level(base).unwrap_or(reached));
-        let new_base = base.filter(|base| !values.contains_key(base)).map(|base| (base, scale));
-        for (commit, value) in new_base.into_iter().chain([(entry.commit.as_str(), value * scale)])
-        {
-            let own = values.entry(commit).or_default();
-            if own.is_empty() {
-                commits.push(commit);
-            }
-            own.push(value);
+        if let Some(base) = base.filter(|base| !values.contains_key(base)) {
+            commits.push(base);
+            values.insert(base, vec![scale]);
         }
+        let own = values.entry(&entry.commit).or_default();
+        if own.is_empty() {
+            commits.push(&entry.commit);
+        }
+        own.push(value * scale);
     }
     commits
         .into_iter()

@@ -82,7 +82,8 @@ impl StoredCell {
             errors: BTreeMap::new(),
         };
         for (name, count) in run.counts() {
-            let matters = Sense::of(&run.config, name, &[provenance]) != Sense::Ignore;
+            let sense = provenance.sense(&run.config, name).unwrap_or(Sense::default_for(name));
+            let matters = sense != Sense::Ignore;
             // Every change of a counter is a step, so one that varies between rounds is left out.
             if matters && cell.is_steady(Measure::Counter(name)) {
                 let label = counter_label(name, &["seconds", "peak_bytes"]);
@@ -93,7 +94,7 @@ impl StoredCell {
             return stored;
         }
         for (name, measure) in [("seconds", Measure::Time), ("peak_bytes", Measure::Memory)] {
-            let logs: Vec<f64> = cell.logs(measure).values().copied().collect();
+            let logs = cell.log_values(measure);
             if let Some((median, estimate)) = cell.median(measure).zip(Estimate::trimmed(&logs)) {
                 stored.add(name, median, estimate);
             }

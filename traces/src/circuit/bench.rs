@@ -2,7 +2,7 @@
 
 use super::netlist::Defect;
 use super::{Circuit, Logic, Net, Netlist};
-use crate::scanner::{Scanner, Syntax, hash_comment, run_of, symbol};
+use crate::scanner::{Scanner, Syntax, bracketed_number, hash_comment, run_of, symbol};
 use crate::{Gate, ParseError, ReadOptions, Text};
 
 const KINDS: [&str; 15] = [
@@ -21,22 +21,15 @@ fn token(text: &str) -> usize {
     let mut length = run_of(text, is_in_name);
     // ABC keeps names such as 1GAT(0).
     if length > 0 && text.starts_with(|c: char| c.is_ascii_digit()) && !text.starts_with("0x") {
-        length += bracketed_number(&text[length..]).unwrap_or(0);
+        length += bracketed_number(&text[length..], ['(', ')']).unwrap_or(0);
     }
     length.max(symbol(text, &[]))
 }
 
-/// The length of a number in round brackets at the start of some text.
-fn bracketed_number(text: &str) -> Option<usize> {
-    let rest = text.strip_prefix('(')?;
-    let digits = run_of(rest, |c| c.is_ascii_digit());
-    (digits > 0 && rest[digits..].starts_with(')')).then_some(digits + 2)
-}
-
 /// The logic of a gate that takes this many operands, by its name in any case.
 pub(super) fn primitive(name: &str, operands: usize) -> Option<Result<Logic, String>> {
-    let gate = Gate::ALL.into_iter().find(|gate| name.eq_ignore_ascii_case(gate.name()));
-    let logic = match (gate, name.to_ascii_lowercase().as_str()) {
+    let word = name.to_ascii_lowercase();
+    let logic = match (Gate::named(&word), word.as_str()) {
         (Some(_), _) if operands == 0 => {
             return Some(Err(format!("`{name}` needs at least one operand")));
         }

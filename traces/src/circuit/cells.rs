@@ -155,7 +155,7 @@ fn gate(netlist: &mut Netlist, kind: &str, inputs: &[Net]) -> (Logic, Vec<Net>) 
         ("NMUX", &[a, b, select]) => (Logic::Not, vec![netlist.choose_bit(select, b, a)]),
         ("AOI3" | "AOI4", _) => (Logic::Gate(Gate::Nor), in_pairs(netlist, Gate::And, inputs)),
         ("OAI3" | "OAI4", _) => (Logic::Gate(Gate::Nand), in_pairs(netlist, Gate::Or, inputs)),
-        _ => match Gate::ALL.into_iter().find(|gate| kind.eq_ignore_ascii_case(gate.name())) {
+        _ => match Gate::named(&kind.to_ascii_lowercase()) {
             Some(gate) => (Logic::Gate(gate), inputs.to_vec()),
             None => (Logic::Alias, vec![multiplexer(netlist, inputs)]),
         },

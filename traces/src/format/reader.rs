@@ -3,9 +3,7 @@
 use std::borrow::Cow;
 
 use super::scope::{Parsed, Scope};
-use super::{
-    CALLS, Dialect, NEWEST_VERSION, PAIRING, SECTIONS, VERSION_2_WORDS, VERSION_MARK, spelling,
-};
+use super::{CALLS, Dialect, NEWEST_VERSION, PAIRING, VERSION_2_WORDS, VERSION_MARK, spelling};
 use crate::scanner::{Scanner, Syntax, hash_comment, run_of, symbol};
 use crate::{
     Call, Gate, Gives, MAX_INPUTS, Operation, ParseError, Renaming, Reply, Signal, Text, Trace,
@@ -99,17 +97,17 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     fn module(mut self) -> Parsed<Trace> {
-        expect_section(&mut self.scanner, SECTIONS[1])?;
+        expect_section(&mut self.scanner, "INPUT")?;
         self.inputs()?;
-        expect_section(&mut self.scanner, SECTIONS[2])?;
+        expect_section(&mut self.scanner, "OUTPUT")?;
         let outputs = self.scanner.list(";", name)?;
-        expect_section(&mut self.scanner, SECTIONS[3])?;
+        expect_section(&mut self.scanner, "STRUCTURE")?;
         loop {
             self.trace.at_line(self.scanner.line());
             let first = self.scanner.take("a statement or `ENDMODULE`", is_in_name)?;
             if self.scanner.accept("=")? {
                 self.definition(first)?;
-            } else if first.eq_ignore_ascii_case(SECTIONS[4]) {
+            } else if first.eq_ignore_ascii_case("ENDMODULE") {
                 break;
             } else {
                 self.command(first)?;
@@ -269,7 +267,7 @@ impl<'a> Reader<'a> {
     /// `word` is `token` in lower case.
     fn operation(&self, token: &str, word: &str, arguments: &[&str]) -> Parsed<Operation> {
         let scope = &self.scope;
-        if let Some(&gate) = Gate::ALL.iter().find(|gate| gate.name() == word) {
+        if let Some(gate) = Gate::named(word) {
             if arguments.is_empty() {
                 return Err(self.error(token, format!("`{token}` needs at least one operand")));
             }
@@ -336,9 +334,10 @@ impl<'a> Reader<'a> {
     fn unknown_call(&self, token: &str, if_misplaced: &str) -> ParseError {
         let mut known: Vec<&str> = CALLS.into_iter().chain(VERSION_2_WORDS).collect();
         known.extend(Call::all().map(spelling).filter(|name| !CALLS.contains(name)));
-        if WORD_LEVEL.contains(&token) {
+        let word = token.to_ascii_lowercase();
+        if WORD_LEVEL.contains(&word.as_str()) {
             self.word_level(token, token)
-        } else if known.contains(&token) {
+        } else if known.contains(&word.as_str()) {
             self.error(token, format!("`{token}` {if_misplaced}"))
         } else {
             self.error(token, format!("unknown operation `{token}`")).suggesting(token, known)

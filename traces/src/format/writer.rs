@@ -69,7 +69,7 @@ pub(super) struct Writer<'a> {
 impl<'a> Writer<'a> {
     pub fn new(trace: &'a Trace) -> Self {
         let names = trace.file_names();
-        // Longer than any name, so that a map's name is no signal's.
+        // Longer than any name that starts alike, so that a map's name is no signal's.
         let rivals = names.iter().filter(|name| name.starts_with("map_"));
         let underscores = rivals.map(String::len).max().unwrap_or(0);
         let map_stem = format!("map_{}", "_".repeat(underscores));

@@ -7,7 +7,7 @@
 mod encode;
 mod logic;
 mod net;
-mod read;
+pub(crate) mod read;
 
 pub use net::{MAX_TOKENS, Net, Place, Transition};
 pub(crate) use read::Format;

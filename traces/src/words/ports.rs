@@ -87,7 +87,12 @@ impl Words {
 
     /// The error for a name in `text` that is no word's.
     pub fn unknown(&self, text: &Text, name: &str) -> ParseError {
-        let start = text.as_str().find(name).unwrap_or(0);
+        let all = text.as_str();
+        let is_in_name = |c: char| c.is_alphanumeric() || c == '_';
+        let is_whole = |&at: &usize| {
+            !all[..at].ends_with(is_in_name) && !all[at + name.len()..].starts_with(is_in_name)
+        };
+        let start = all.match_indices(name).map(|(at, _)| at).find(is_whole).unwrap_or(0);
         let wide: Vec<&str> = self
             .iter()
             .filter(|(_, word)| word.bits.len() > 1)

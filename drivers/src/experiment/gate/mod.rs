@@ -97,7 +97,7 @@ impl<'a> Gate<'a> {
         let counter = |side: usize| Counter::new(&runners[side], &out.join(SIDES[side]));
         let counters = if self.instructions { Some([counter(0)?, counter(1)?]) } else { None };
         let schedulers = match &counters {
-            Some(counters) => counters.each_ref().map(|counter| Scheduler::new(counter, &[])),
+            Some(counters) => counters.each_ref().map(|counter| Scheduler::new(counter, &[], &[])),
             None => runners.each_ref().map(|runner| runner.scheduler(&[], &[])),
         };
 

@@ -9,7 +9,7 @@ const MOST_TIME_OUTS: u32 = 2;
 
 #[derive(Default)]
 pub(super) struct Experience {
-    done: HashSet<(String, String, u32)>,
+    done: HashSet<Key>,
     /// By configuration, and then by trace.
     cells: HashMap<String, BTreeMap<String, Record>>,
     /// By configuration, the versions that its engine stated in earlier sittings.
@@ -26,7 +26,10 @@ struct Record {
     failure: Option<Box<Run>>,
 }
 
-pub(super) fn key(run: &Run) -> (String, String, u32) {
+/// A run's trace, configuration and round.
+pub(crate) type Key = (String, String, u32);
+
+pub(crate) fn key(run: &Run) -> Key {
     (run.trace.clone(), run.config.clone(), run.repeat)
 }
 

@@ -8,6 +8,7 @@ use std::sync::Mutex;
 pub(crate) use agenda::{Agenda, Batches};
 use bddlab_results::Run;
 use experience::Experience;
+pub(crate) use experience::{Key, key};
 
 use super::Plan;
 use crate::error::{Error, Result};
@@ -63,13 +64,8 @@ pub(crate) struct Scheduler<'a> {
 }
 
 impl<'a> Scheduler<'a> {
-    /// `earlier` are the rows that exist already.
-    pub fn new(executor: &'a dyn Executor, earlier: &[Run]) -> Self {
-        Self::after(executor, &[], &Vec::from_iter(earlier))
-    }
-
-    /// The same in a later sitting. `former` are the rows of those before it.
-    pub fn after(executor: &'a dyn Executor, former: &[&Run], earlier: &[&Run]) -> Self {
+    /// `earlier` are the rows that this sitting has already, and `former` those of the ones before it.
+    pub fn new(executor: &'a dyn Executor, former: &[&Run], earlier: &[&Run]) -> Self {
         let mut experience = Experience::of_former(former);
         for run in earlier {
             experience.learn(run);

@@ -52,7 +52,7 @@ impl Mock {
 
     fn two_rounds(&self, earlier: &[Run], jobs: usize) -> Result<()> {
         let tasks = (1..=2).flat_map(|round| self.plan.round(round, 7));
-        Scheduler::new(self, earlier).run(tasks, jobs, self)
+        Scheduler::new(self, &[], &Vec::from_iter(earlier)).run(tasks, jobs, self)
     }
 
     /// A sitting that brings the stored rows up to this many rounds.
@@ -63,7 +63,7 @@ impl Mock {
         let batches = plan.batches_after(&stored);
         let agenda = Agenda::new(&plan, Some(&batches));
         let (former, earlier) = agenda.split(&stored);
-        Scheduler::after(self, &former, &earlier).run(agenda.tasks(7), 1, self).unwrap();
+        Scheduler::new(self, &former, &earlier).run(agenda.tasks(7), 1, self).unwrap();
     }
 
     /// The outcome and note of each row of `chaining`, by trace and then by round.

@@ -11,28 +11,21 @@ use crate::error::Result;
 use crate::experiment::Runner;
 use crate::experiment::schedule::{Executor, Task};
 use crate::host::{Limits, short_digest};
-use crate::measure::Harness;
 
 pub(super) struct Bench<'a> {
     /// Its plan has each package as it was given.
     pub runner: Runner<'a>,
-    harness: &'a Harness,
     start: Instant,
     budget: Duration,
 }
 
 impl<'a> Bench<'a> {
     /// Fails if a trace could not be generated, as no candidate could then finish them all.
-    pub fn new(
-        runner: Runner<'a>,
-        harness: &'a Harness,
-        start: Instant,
-        budget: Duration,
-    ) -> Result<Self> {
+    pub fn new(runner: Runner<'a>, start: Instant, budget: Duration) -> Result<Self> {
         for prepared in runner.traces.values() {
             prepared.as_ref().map_err(Clone::clone)?;
         }
-        Ok(Self { runner, harness, start, budget })
+        Ok(Self { runner, start, budget })
     }
 
     /// Works out these values of `order` on every trace. Also returns those that met a limit.
@@ -92,24 +85,20 @@ impl Course for Bench<'_> {
         let mut run = self.runner.blank(task);
         run.config = config.name().into();
         run.settings = config.settings();
-        run.identity = self.harness.identify(config).digest;
+        run.identity = self.runner.harness.identify(config).digest;
         run.time_limit = Some(cap.as_secs_f64());
         let prepared = self.runner.traces[&task.trace].as_ref().map_err(Clone::clone)?;
         let mut job = match prepared.job(config, self.limits(cap)) {
             Ok(job) => job,
-            Err(failure) => {
-                run.outcome = failure.outcome;
-                run.note = failure.cause;
-                return Ok(run);
-            }
+            Err(failure) => return Ok(failure.ending(run)),
         };
-        let mut measured = self.harness.measure_into(run, &job);
+        let mut measured = self.runner.harness.measure_into(run, &job);
         self.runner.identities[task.config].check_unchanged()?;
         // The reference run may need the room.
         measured.diagram = None;
         // It is tried only once, so a candidate's cap must not stop it.
         job.limits = self.limits(self.budget.saturating_sub(self.spent()) / 3);
-        prepared.verify(&mut measured, &job, self.harness);
+        prepared.verify(&mut measured, &job, self.runner.harness);
         Ok(measured.run)
     }
 }

@@ -79,7 +79,7 @@ impl Tuner {
         hear: &(dyn Fn(Event) + Sync),
     ) -> Result<Tuned> {
         let start = Instant::now();
-        let mut bench = Bench::new(Runner::new(&self.plan, harness, 1)?, harness, start, budget)?;
+        let mut bench = Bench::new(Runner::new(&self.plan, harness, 1)?, start, budget)?;
         let mut provenance = bench.runner.provenance(build);
         provenance.experiment = short_digest(&format!("tune {}", provenance.experiment));
         let mut warnings = [bench.runner.warnings(), provenance.warnings.clone()].concat();

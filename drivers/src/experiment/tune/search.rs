@@ -26,6 +26,8 @@ const CAP_SLACK: f64 = 1.0;
 const MOST_EXTERNAL_SLACK: f64 = 10.0;
 /// A package as it was given may also take this share of the budget, so that its time gets known.
 const SHARE_FOR_A_START: f64 = 0.02;
+/// Noise could otherwise keep two champions taking turns.
+const MOST_PASSES: u32 = 9;
 /// A smaller gain does not unseat a champion.
 const LEAST_GAIN: f64 = 0.02;
 /// A gain that no second round is needed for: the time is halved.
@@ -176,7 +178,7 @@ impl<'a> Search<'a> {
     /// not tried again.
     fn climb(&mut self, package: usize, axes: Axes) -> Step {
         let space = self.space;
-        for pass in 0.. {
+        for pass in 0..MOST_PASSES {
             let mut has_moved = false;
             for dimension in space.dimensions(self.champions[package]) {
                 let champion = self.champions[package];
@@ -189,8 +191,7 @@ impl<'a> Search<'a> {
                     has_moved |= self.challenge(package, space.line(champion, dimension))?;
                 }
             }
-            // Noise could otherwise keep two champions taking turns.
-            if !has_moved || pass == 8 {
+            if !has_moved {
                 break;
             }
         }

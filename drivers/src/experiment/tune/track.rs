@@ -13,7 +13,7 @@ use super::record::Record;
 use super::space::{Candidate, Space};
 use crate::config::Config;
 use crate::error::Error;
-use crate::experiment::schedule::{Listener, Task};
+use crate::experiment::schedule::{Key, Listener, Task, key};
 
 /// Why the race does not go on.
 pub(super) enum Halt {
@@ -49,9 +49,6 @@ pub(super) trait Course {
     fn measure(&self, task: Task, config: &Config, cap: Duration) -> Result<Run, Error>;
 }
 
-/// Trace, configuration and round.
-type Key = (String, String, u32);
-
 pub(super) struct Track<'a> {
     pub space: &'a Space,
     pub traces: usize,
@@ -65,7 +62,6 @@ pub(super) struct Track<'a> {
 }
 
 pub(super) fn by_key(runs: &[Run]) -> HashMap<Key, Run> {
-    let key = |run: &Run| (run.trace.clone(), run.config.clone(), run.repeat);
     runs.iter().map(|run| (key(run), run.clone())).collect()
 }
 

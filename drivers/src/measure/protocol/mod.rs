@@ -5,7 +5,7 @@ pub(crate) mod response;
 mod serve;
 mod translation;
 
-pub(crate) use request::Request;
+pub(crate) use request::{Request, is_order_of};
 pub use serve::{Start, serve, serve_package};
 pub(crate) use translation::{OMITTED, Translation};
 

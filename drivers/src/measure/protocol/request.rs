@@ -2,7 +2,6 @@
 
 use std::io::{self, BufRead, Write};
 
-use bddlab_results::Outcome;
 use bddlab_traces::{Call, Op, Program, ProgramBuilder, Renaming};
 
 use super::GREETING;
@@ -81,7 +80,7 @@ struct Receiver {
 pub(crate) fn read(mut input: impl BufRead) -> Answer<Received> {
     let mut line = String::new();
     if input.read_line(&mut line).is_err() || line.trim() != GREETING {
-        return Err(refusal(format!("this worker speaks `{GREETING}` only")));
+        return Err(Failure::unsupported(format!("this worker speaks `{GREETING}` only")));
     }
     let mut receiver = Receiver::default();
     let mut numbers = Vec::new();
@@ -106,10 +105,6 @@ pub(crate) fn read(mut input: impl BufRead) -> Answer<Received> {
         }
         receiver.take(keyword, &numbers).ok_or_else(malformed)?;
     }
-}
-
-pub(super) fn refusal(cause: String) -> Failure {
-    Failure::new(Outcome::Unsupported, cause)
 }
 
 impl Receiver {
@@ -143,13 +138,18 @@ impl Receiver {
     fn finish(self, outputs: Vec<u32>) -> Option<Received> {
         let Self { settings, builder, order, sizes } = self;
         let builder = builder?;
-        let mut sorted = order.clone();
-        sorted.sort_unstable();
-        if !sorted.into_iter().eq(0..builder.inputs()) {
+        if !is_order_of(&order, builder.inputs()) {
             return None;
         }
         Some(Received { settings, program: builder.finish(outputs)?, order, sizes })
     }
+}
+
+/// Whether it lists each input once.
+pub(crate) fn is_order_of(order: &[u32], inputs: u32) -> bool {
+    let mut sorted = order.to_vec();
+    sorted.sort_unstable();
+    sorted.into_iter().eq(0..inputs)
 }
 
 fn op(name: &str, operands: &[u32]) -> Option<Op> {

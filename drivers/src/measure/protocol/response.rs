@@ -180,22 +180,19 @@ impl Reader<'_> {
         };
         let input =
             |input: u64| u32::try_from(input).ok().filter(|&input| input < self.program.inputs());
+        let new_diagram = || Diagram::with_decompositions(decompositions.to_vec());
         match keyword {
-            "node" | "output" => {
-                let diagram = report
-                    .diagram
-                    .get_or_insert_with(|| Diagram::with_decompositions(decompositions.to_vec()));
-                match numbers(rest) {
-                    Some([variable, low, high]) if keyword == "node" => {
-                        diagram.push(input(variable)?, edge(diagram, low)?, edge(diagram, high)?);
-                    }
-                    None if keyword == "output"
-                        && diagram.roots().len() < self.program.outputs().len() =>
-                    {
-                        diagram.add_root(edge(diagram, count()?)?)
-                    }
-                    _ => return None,
+            "node" => {
+                let diagram = report.diagram.get_or_insert_with(new_diagram);
+                let [variable, low, high] = numbers(rest)?;
+                diagram.push(input(variable)?, edge(diagram, low)?, edge(diagram, high)?);
+            }
+            "output" => {
+                let diagram = report.diagram.get_or_insert_with(new_diagram);
+                if diagram.roots().len() == self.program.outputs().len() {
+                    return None;
                 }
+                diagram.add_root(edge(diagram, count()?)?);
             }
             "davio" if report.diagram.is_none() => {
                 let [variable, positive] = numbers(rest)?;

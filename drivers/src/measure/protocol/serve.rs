@@ -8,10 +8,10 @@ use std::time::Duration;
 
 use bddlab_engine::Stop;
 
-use super::request::{self, Received, refusal};
+use super::request::{self, Received};
 use super::{ASK_PROFILE, GREETING, response};
 use crate::config::{Config, Kind};
-use crate::error::Answer;
+use crate::error::{Answer, Failure};
 use crate::package::{Package, Report, Session, with_foreign_stack};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
@@ -34,7 +34,9 @@ impl Start {
             return Ok(None);
         };
         let parsed = value.parse();
-        parsed.map(Some).map_err(|_| refusal(format!("this engine has no {axis}={value}")))
+        parsed
+            .map(Some)
+            .map_err(|_| Failure::unsupported(format!("this engine has no {axis}={value}")))
     }
 }
 
@@ -62,7 +64,9 @@ pub fn serve_package<P: Package>(
         let start = || {
             let package = start(&mut told)?;
             match told.settings.first() {
-                Some((axis, _)) => Err(refusal(format!("this engine has no axis `{axis}`"))),
+                Some((axis, _)) => {
+                    Err(Failure::unsupported(format!("this engine has no axis `{axis}`")))
+                }
                 None => Ok(package),
             }
         };
@@ -75,9 +79,9 @@ fn changed(config: Config, (axis, value): &(String, String)) -> Answer<Config> {
         let kind = Kind::all().find(|kind| kind.name() == value);
         return kind
             .map(Config::of)
-            .ok_or_else(|| refusal(format!("there is no engine `{value}`")));
+            .ok_or_else(|| Failure::unsupported(format!("there is no engine `{value}`")));
     }
-    config.with(&format!("{axis}={value}")).map_err(|error| refusal(error.to_string()))
+    config.with(&format!("{axis}={value}")).map_err(|error| Failure::unsupported(error.to_string()))
 }
 
 fn respond(measure: impl FnOnce(&Session, Start) -> Answer<Report>) -> io::Result<()> {

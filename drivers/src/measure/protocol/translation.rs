@@ -4,7 +4,6 @@
 //! answer is then turned into the one that the trace itself would have got.
 
 use bddlab_engine::{Diagram, Edge};
-use bddlab_results::Outcome;
 use bddlab_traces::{Call, Lowered, Program, Reply};
 
 use crate::config::Config;
@@ -34,7 +33,7 @@ impl<'a> Translation<'a> {
                 "the definitions of the operations that the engine's file does not list take \
                  more than {most_steps} steps, too many for the memory limit"
             );
-            return Err(Failure::new(Outcome::Unsupported, cause));
+            return Err(Failure::unsupported(cause));
         };
         Ok(Self { source, further, lowered: Some(lowered) })
     }

@@ -109,7 +109,7 @@ impl Cudd {
             return Err(if is_memory {
                 out_of_memory()
             } else {
-                Failure::new(Outcome::Unsupported, "CUDD refused an operand")
+                Failure::unsupported("CUDD refused an operand")
             });
         };
         cudd!(Cudd_Ref(node));

@@ -4,7 +4,6 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use bddlab_engine::Diagram;
-use bddlab_results::Outcome;
 use bddlab_traces::{Call, Connective, Gate, Renaming, Reply};
 use biodivine_lib_bdd::{Bdd, BddPartialValuation, BddVariable, BddVariableSet, op_function};
 
@@ -27,10 +26,8 @@ pub(super) struct LibBdd {
 impl LibBdd {
     pub fn new(order: &[u32]) -> Answer<Self> {
         let count = u16::try_from(order.len()).ok().filter(|&count| count < u16::MAX - 1);
-        let count = count.ok_or(Failure::new(
-            Outcome::Unsupported,
-            "lib-bdd numbers its variables with 16 bits",
-        ))?;
+        let count =
+            count.ok_or(Failure::unsupported("lib-bdd numbers its variables with 16 bits"))?;
         Ok(Self {
             numbering: Numbering::new(order),
             variables: BddVariableSet::new_anonymous(count),

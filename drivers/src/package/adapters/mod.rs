@@ -26,17 +26,15 @@ mod ruddy;
 mod unshared;
 
 use bddlab_engine::Stop;
-use bddlab_results::Outcome;
 use bddlab_traces::Connective;
 pub(crate) use kronecker::Davio;
 pub use own::Own;
 
+use super::session::OWN_VERSION;
 use super::{Report, Session, with_foreign_stack, with_own_stack, word};
 use crate::config::{Config, Kind, Settings};
 use crate::error::{Answer, Failure};
 use crate::host::memory;
-
-pub(super) const OWN_VERSION: &str = concat!("bddlab ", env!("CARGO_PKG_VERSION"));
 
 /// The values of f and g for which a connective has this value, if there is only one such pair.
 fn only_row(connective: Connective, value: bool) -> Option<[bool; 2]> {
@@ -57,7 +55,7 @@ impl Session<'_> {
     /// Measures a configuration in this process. Peers cannot be stopped, so they belong in a worker.
     pub fn run(&self, config: &Config, order: &[u32], stop: &Stop) -> Answer<Report> {
         if let Some(obstacle) = config.obstacle() {
-            return Err(Failure::new(Outcome::Unsupported, obstacle));
+            return Err(Failure::unsupported(obstacle));
         }
         if matches!(config.kind, Kind::Peer(_)) {
             let timed = |report: &Report| (self.timed)(&without_our_code(report.clone()));

@@ -7,6 +7,7 @@ use bddlab_traces::{Call, Connective, Gate, Renaming, Reply};
 
 use super::only_row;
 use crate::error::{Answer, Failure};
+use crate::package::seam::renaming_pairs;
 use crate::package::{Package, PreparedMap, Statistics};
 
 /// A [`Manager`] as a [`Package`].
@@ -108,10 +109,8 @@ impl Package for Own {
 
     fn rename(&mut self, renaming: Renaming, f: &Bdd) -> Answer<Bdd> {
         if !self.renamings.contains_key(&renaming) {
-            let mut pairs = Vec::new();
-            for (from, to) in renaming.pairs(self.manager.order().len() as u32) {
-                pairs.push((from, self.input(to)?));
-            }
+            let inputs = self.manager.order().len() as u32;
+            let pairs = renaming_pairs(self, renaming, inputs)?;
             self.renamings.insert(renaming, self.manager.substitution(pairs));
         }
         Ok(self.manager.compose(f, &self.renamings[&renaming])?)

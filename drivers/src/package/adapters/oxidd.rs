@@ -20,6 +20,7 @@ use super::foreign::{Numbering, Shape, share};
 use crate::config::settings::OxiddSettings;
 use crate::error::{Answer, Failure};
 use crate::host::memory;
+use crate::package::seam::renaming_pairs;
 use crate::package::timing::Clock;
 use crate::package::{Package, PreparedMap, Report, Session, Statistics};
 
@@ -179,10 +180,8 @@ impl Package for Oxidd {
 
     fn rename(&mut self, renaming: Renaming, f: &Bdd) -> Answer<Bdd> {
         if !self.renamings.contains_key(&renaming) {
-            let mut pairs = Vec::new();
-            for (from, to) in renaming.pairs(self.numbering.len()) {
-                pairs.push((from, self.input(to)?));
-            }
+            let inputs = self.numbering.len();
+            let pairs = renaming_pairs(self, renaming, inputs)?;
             self.renamings.insert(renaming, self.substitution(&pairs));
         }
         self.attempt(|| f.substitute(&self.renamings[&renaming]))

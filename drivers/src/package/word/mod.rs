@@ -8,7 +8,7 @@ use bddlab_engine::{BigInt, Decomposition, Stop, WordKind};
 use bddlab_results::Outcome;
 
 pub(crate) use self::substitute::Substitution;
-use super::adapters::OWN_VERSION;
+use super::session::OWN_VERSION;
 use crate::config::Decompositions;
 use crate::error::{Answer, Failure};
 use crate::package::{Report, Session, Timing};

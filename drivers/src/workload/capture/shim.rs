@@ -2,11 +2,10 @@
 
 use std::fs::{self, File};
 use std::io::{self, Write};
-use std::os::fd::AsRawFd;
 
 use super::cannot;
 use crate::error::{Error, Result};
-use crate::host::sha256;
+use crate::host::{path_of_open, sha256};
 use crate::workload::suites::cache_folder;
 
 const PRELOADED: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/shim.so"));
@@ -52,7 +51,7 @@ impl Preload {
     }
 
     pub fn path(&self) -> String {
-        format!("/proc/{}/fd/{}", std::process::id(), self.0.as_raw_fd())
+        path_of_open(&self.0)
     }
 }
 

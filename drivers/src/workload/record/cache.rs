@@ -17,9 +17,10 @@ use crate::host::Limits;
 use crate::workload::suites::cache_folder;
 
 /// The searches' own source, so that no change to them can meet a stale entry.
-const ENCODER: [&str; 6] = [
+const ENCODER: [&str; 7] = [
     env!("CARGO_PKG_VERSION"),
     include_str!("net/mod.rs"),
+    include_str!("net/bounds.rs"),
     include_str!("net/firing.rs"),
     include_str!("reach.rs"),
     include_str!("recorder.rs"),

@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::Parsed;
 use super::expression::Expression;
+use super::items::{Connection, Declaration, Item, Source, primitive};
 use super::lower::{Scope, Vector};
-use super::parser::{Connection, Declaration, Item, Source};
-use super::process::Values;
+use super::progress::Values;
 use crate::circuit::cells::{Cell, NO_INITIAL_VALUE};
 use crate::circuit::clocks::Sources;
 use crate::circuit::hierarchy::{Instance, Module};
@@ -37,14 +37,6 @@ struct Body {
     annotated: Values,
     /// The outputs of Yosys's flip-flop cells.
     cell_states: Vec<Net>,
-}
-
-pub(super) fn primitive(kind: &str) -> Option<Logic> {
-    match kind {
-        "not" => Some(Logic::Not),
-        "buf" => Some(Logic::Alias),
-        _ => Gate::ALL.into_iter().find(|gate| gate.name() == kind).map(Logic::Gate),
-    }
 }
 
 pub(super) fn modules<'a>(text: &'a Text, sources: &[Source<'a>]) -> Parsed<Vec<Module>> {
@@ -142,6 +134,9 @@ impl<'a> Scope<'a> {
                 indices.map(|index| self.netlist.fresh(&format!("{name}[{index}]"))).collect()
             }
         };
+        if bits.is_empty() {
+            return Err(self.error(format!("`{name}` has no bits")));
+        }
         if is_signed && declaration.is_parameter() {
             self.refuse_negative(&bits)?;
         }

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Parsed;
 use super::expression::Expression;
 use super::number::{Bit, MAX_WIDTH};
-use super::process::{Progress, Reads};
+use super::progress::{Progress, Reads};
 use crate::circuit::netlist::Defect;
 use crate::circuit::{Logic, Net, Netlist, recipes};
 use crate::{Gate, ParseError, Text};
@@ -76,8 +76,12 @@ impl<'a> Scope<'a> {
         result.map_err(|defect| defect.in_text(self.text))
     }
 
+    pub fn check_room(&self) -> Parsed<()> {
+        self.placed(self.netlist.make_room(self.nets_elsewhere))
+    }
+
     pub fn check_width(&self, width: usize) -> Parsed<usize> {
-        self.placed(self.netlist.make_room(self.nets_elsewhere))?;
+        self.check_room()?;
         if width <= MAX_WIDTH {
             Ok(width)
         } else {

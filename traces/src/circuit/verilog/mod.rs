@@ -7,16 +7,18 @@ mod action;
 mod cover;
 mod elaborate;
 mod expression;
+mod items;
 mod lower;
 mod number;
 mod parser;
 mod process;
+mod progress;
 mod switches;
 mod tokens;
 
 use rustc_hash::FxHashSet;
 
-use self::parser::{Item, Source};
+use self::items::{Item, Source};
 use super::Circuit;
 use super::hierarchy::{Outline, Top, flatten};
 use crate::{ParseError, ReadOptions, Text};

@@ -2,12 +2,13 @@
 
 use std::rc::Rc;
 
-use super::action::{Action, Timing, action, skip_label, timing};
+use super::action::{Timing, action, skip_label, timing};
 use super::cover::sum_of_products;
 use super::expression::{Expression, expression, operand};
+use super::items::{Connection, Declaration, Item, Source, primitive};
 use super::number::Number;
 use super::tokens::{SYNTAX, attribute, name, refuse_unsupported, skip_delay, starts_name};
-use super::{Parsed, elaborate, switches};
+use super::{Parsed, switches};
 use crate::circuit::recipes;
 use crate::scanner::Scanner;
 use crate::{ParseError, Text};
@@ -25,47 +26,6 @@ const DECLARATIONS: [&str; 11] = [
     "parameter",
     "localparam",
 ];
-
-pub(super) struct Source<'a> {
-    pub name: &'a str,
-    pub ports: Vec<&'a str>,
-    /// Each with its line.
-    pub items: Vec<(Item<'a>, u32)>,
-}
-
-/// A connection may name its port, and may be left open.
-pub(super) type Connection<'a> = (Option<&'a str>, Option<Expression<'a>>);
-
-pub(super) enum Item<'a> {
-    Declaration(Declaration<'a>),
-    Assignment(Expression<'a>, Expression<'a>),
-    /// A gate, a cell or a module.
-    Instance {
-        kind: &'a str,
-        label: &'a str,
-        connections: Vec<Connection<'a>>,
-    },
-    Always(Timing<'a>, Action<'a>),
-    Initial(Action<'a>),
-}
-
-#[derive(Clone, Default)]
-pub(super) struct Declaration<'a> {
-    pub keyword: &'a str,
-    pub is_register: bool,
-    pub is_signed: bool,
-    pub range: Option<Rc<[Expression<'a>; 2]>>,
-    /// From `(* init = … *)`, which is how Yosys states the initial value of a cell's output.
-    pub initial: Option<Rc<Expression<'a>>>,
-    pub name: &'a str,
-    pub value: Option<Rc<Expression<'a>>>,
-}
-
-impl Declaration<'_> {
-    pub fn is_parameter(&self) -> bool {
-        self.keyword.contains("param")
-    }
-}
 
 pub(super) fn modules(text: &Text) -> Parsed<Vec<Source<'_>>> {
     let mut scanner = Scanner::new(text, SYNTAX)?;
@@ -210,7 +170,7 @@ fn skip_strength(scanner: &mut Scanner) -> Parsed<()> {
 
 fn instances<'a>(scanner: &mut Scanner<'a>, items: &mut Vec<(Item<'a>, u32)>) -> Parsed<()> {
     let kind = name(scanner)?;
-    if scanner.peek() == "#" && elaborate::primitive(kind).is_none() && !switches::is_switch(kind) {
+    if scanner.peek() == "#" && primitive(kind).is_none() && !switches::is_switch(kind) {
         let cause = "an instance cannot change a module's parameters";
         return Err(scanner.text.error_at(scanner.peek(), cause));
     }

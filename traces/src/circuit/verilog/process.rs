@@ -1,67 +1,21 @@
 //! Turning `always` and `initial` blocks into gates and flip-flops, as synthesis does.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::Parsed;
 use super::action::{Action, Case, Timing};
 use super::expression::Expression;
 use super::lower::Scope;
+use super::progress::{Progress, Reads, Values};
 use crate::Gate;
 use crate::circuit::netlist::{Clock, FlipFlop};
 use crate::circuit::{Logic, Net};
 
-/// A `case` without `default` is checked for gaps if its subject has at most this many bits.
+/// A `case` is checked for gaps if at most this many bits of its subject are not constant.
 const MOST_SUBJECT_BITS: usize = 16;
 
 /// A generated file may have the same flaw in every block.
 const MOST_WARNINGS: usize = 5;
-
-/// Values of variables, in the order of their first mention.
-#[derive(Clone, Default)]
-pub(super) struct Values {
-    order: Vec<Net>,
-    by_variable: FxHashMap<Net, Net>,
-}
-
-impl Values {
-    pub fn set(&mut self, variable: Net, value: Net) {
-        if self.by_variable.insert(variable, value).is_none() {
-            self.order.push(variable);
-        }
-    }
-
-    pub fn get(&self, variable: Net) -> Option<Net> {
-        self.by_variable.get(&variable).copied()
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = (Net, Net)> {
-        self.order.iter().map(|variable| (*variable, self.by_variable[variable]))
-    }
-}
-
-/// What a block has done so far.
-#[derive(Clone, Default)]
-pub(super) struct Progress {
-    /// What each variable is when the block ends.
-    outcome: Values,
-    /// What the block's own expressions see, which only `=` changes.
-    visible: Values,
-    /// The variables that `=` has assigned, on every path.
-    settled: FxHashSet<Net>,
-    /// The variables that `<=` has assigned, on any path.
-    deferred: FxHashSet<Net>,
-    /// Whether it has no flip-flops, in which a variable could keep its value.
-    is_combinational: bool,
-}
-
-/// The nets that a block's expressions read.
-#[derive(Default)]
-pub(super) struct Reads {
-    /// Those whose value may come from outside the block.
-    outside: Vec<Net>,
-    /// Those that the block had just assigned.
-    own: FxHashSet<Net>,
-}
 
 /// The bits that a label compares, each as its position in the subject and its value.
 type Pattern = Vec<(usize, Net)>;
@@ -307,7 +261,7 @@ impl<'a> Scope<'a> {
         for (condition, action) in arms.into_iter().rev() {
             let then = self.branch(action)?;
             rest = self.join(condition, then, rest);
-            self.check_width(0)?;
+            self.check_room()?;
         }
         self.block = rest;
         Ok(())

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Parsed;
 use super::action::{Action, Timing};
 use super::expression::Expression;
-use super::parser::{Item, Source};
+use super::items::{Item, Source};
 use crate::Text;
 
 const SWITCHES: [&str; 14] = [

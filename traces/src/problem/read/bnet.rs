@@ -41,7 +41,7 @@ fn constant(word: &str) -> Option<bool> {
     }
 }
 
-pub(super) fn read(text: &Text, name: &str) -> Result<Problem, ParseError> {
+pub(crate) fn read(text: &Text, name: &str) -> Result<Problem, ParseError> {
     let mut reader = Reader {
         scanner: Scanner::new(text, Syntax { comment: hash_comment, token })?,
         logic: Logic::default(),
@@ -183,10 +183,11 @@ impl<'a> Reader<'a> {
         let mut operands = vec![self.expression()?];
         let mut bound = None;
         while bound.is_none() && self.scanner.accept(",")? {
-            bound = self.scanner.peek().parse::<u16>().ok().filter(|_| has_bound).map(usize::from);
-            match bound {
-                Some(_) => _ = self.scanner.advance()?,
-                None => operands.push(self.expression()?),
+            if has_bound && let Ok(number) = self.scanner.peek().parse::<u16>() {
+                bound = Some(usize::from(number));
+                self.scanner.advance()?;
+            } else {
+                operands.push(self.expression()?);
             }
         }
         self.calls -= 1;

@@ -14,7 +14,7 @@ struct Reader<'a> {
     open: Option<Clause>,
 }
 
-pub(super) fn read(text: &Text, name: &str) -> Result<Problem, ParseError> {
+pub(crate) fn read(text: &Text, name: &str) -> Result<Problem, ParseError> {
     let mut lines = (1..)
         .zip(text.as_str().lines().map(str::trim))
         .filter(|(_, line)| !line.is_empty() && !line.starts_with(['c', 'C', '#']))
@@ -46,7 +46,8 @@ pub(super) fn read(text: &Text, name: &str) -> Result<Problem, ParseError> {
     warnings.extend(empty.map(|clause| {
         format!("the clause in line {} is empty, which makes the formula false", clause.line)
     }));
-    if ["\nc ind ", "\nc p show ", "\nc p weight "].iter().any(|tag| text.as_str().contains(tag)) {
+    let has_comment = |tag: &&str| text.as_str().lines().any(|line| line.starts_with(tag));
+    if ["c ind ", "c p show ", "c p weight "].iter().any(has_comment) {
         warnings.push("projections and weights in comments are ignored".into());
     }
     if !prefix.is_empty() {

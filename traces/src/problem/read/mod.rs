@@ -1,16 +1,18 @@
 //! One reader for each format, and how to tell them apart.
 
-mod bnet;
-mod dimacs;
+pub(crate) mod bnet;
+mod definitions;
+pub(crate) mod dimacs;
 mod label;
-mod open_psa;
-mod pla;
-mod pnml;
+pub(crate) mod open_psa;
+pub(crate) mod pla;
+pub(crate) mod pnml;
 mod probability;
-mod qcir;
+pub(crate) mod qcir;
 mod xml;
 
-use crate::{MAX_INPUTS, Model, ParseError, Text};
+use super::logic::Logic;
+use crate::{MAX_INPUTS, ParseError, Text};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Format {
@@ -61,18 +63,6 @@ impl Format {
             _ => None,
         }
     }
-
-    pub fn read(self, text: &Text, name: &str) -> Result<Model, ParseError> {
-        let problem = match self {
-            Self::Dimacs => dimacs::read(text, name)?,
-            Self::Qcir => qcir::read(text, name)?,
-            Self::Pla => pla::read(text, name)?,
-            Self::Bnet => bnet::read(text, name)?,
-            Self::OpenPsa => open_psa::read(text, name)?,
-            Self::Pnml => return pnml::read(text, name).map(Model::Net),
-        };
-        Ok(Model::Problem(problem))
-    }
 }
 
 /// The lines that hold more than a `#` comment, trimmed, with their numbers.
@@ -102,4 +92,13 @@ fn check_room(text: &Text, place: &str, variables: usize) -> Result<(), ParseErr
 fn miscount(line: u32, what: &str, stated: usize, found: usize) -> Option<String> {
     (stated != found)
         .then(|| format!("line {line} announces {stated} {what}, and the file has {found}"))
+}
+
+fn refuse_cycle(text: &Text, logic: &Logic) -> Result<(), ParseError> {
+    match logic.cycle() {
+        Some(node) => {
+            Err(text.error_in_line(node.line, format!("`{}` depends on itself", node.name)))
+        }
+        None => Ok(()),
+    }
 }

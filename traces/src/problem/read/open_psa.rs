@@ -2,66 +2,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::check_room;
+use super::definitions::{Definition, Names, body, truth};
 use super::probability::Evaluator;
-use super::xml::{Element, Xml, children, tag};
+use super::xml::{Element, Xml, tag};
+use super::{check_room, refuse_cycle};
 use crate::problem::encode;
 use crate::problem::logic::{Kind, Logic, Term};
 use crate::{Gate, MAX_NESTING, ParseError, Problem, Text};
-
-/// A gate, event or parameter.
-pub(super) struct Definition<'a> {
-    pub element: Element<'a>,
-    /// The fault tree and components around it, each followed by a dot.
-    pub scope: String,
-    /// Its name where it is public, and else its path.
-    name: String,
-}
-
-/// The parts of an element that mean something.
-pub(super) fn body<'a>(element: Element<'a>) -> Vec<Element<'a>> {
-    children(element).filter(|&child| !matches!(tag(child), "label" | "attributes")).collect()
-}
-
-pub(super) fn truth(xml: &Xml, element: Element) -> Result<bool, ParseError> {
-    match xml.attribute(element, "value")? {
-        "true" | "1" => Ok(true),
-        "false" | "0" => Ok(false),
-        value => Err(xml.error(element, format!("`{value}` is neither true nor false"))),
-    }
-}
-
-/// Definitions by their paths and public names.
-#[derive(Default)]
-pub(super) struct Names<'a> {
-    pub definitions: Vec<Definition<'a>>,
-    numbers: FxHashMap<String, usize>,
-}
-
-impl<'a> Names<'a> {
-    fn add(&mut self, xml: &Xml, element: Element<'a>, scope: &str) -> Result<(), ParseError> {
-        let name = xml.attribute(element, "name")?;
-        let path = format!("{scope}{name}");
-        let role = element.ancestors().find_map(|around| around.attribute("role"));
-        let is_private = role.is_some_and(|role| role.trim() == "private");
-        let name = if is_private { path.clone() } else { name.to_owned() };
-        let number = self.definitions.len();
-        for key in [path, name.clone()] {
-            if self.numbers.insert(key, number).is_some_and(|other| other != number) {
-                return Err(xml.error(element, format!("`{name}` is defined twice")));
-            }
-        }
-        self.definitions.push(Definition { element, scope: scope.into(), name });
-        Ok(())
-    }
-
-    /// Looks in the scope itself, among the public names, and then in the scopes around it.
-    pub fn find(&self, scope: &str, name: &str) -> Option<usize> {
-        let outwards = scope.rmatch_indices('.').map(|(dot, _)| &scope[..=dot]);
-        let mut scopes = [scope, ""].into_iter().chain(outwards);
-        scopes.find_map(|scope| self.numbers.get(&format!("{scope}{name}"))).copied()
-    }
-}
 
 struct Reader<'a> {
     xml: &'a Xml<'a>,
@@ -74,7 +21,7 @@ struct Reader<'a> {
     undefined: FxHashMap<&'a str, Term>,
 }
 
-pub(super) fn read(text: &Text, name: &str) -> Result<Problem, ParseError> {
+pub(crate) fn read(text: &Text, name: &str) -> Result<Problem, ParseError> {
     let xml = &Xml::parse(text)?;
     let mut reader = Reader {
         xml,
@@ -95,9 +42,7 @@ pub(super) fn read(text: &Text, name: &str) -> Result<Problem, ParseError> {
             tops.push(event);
         }
     }
-    if let Some(node) = reader.logic.cycle() {
-        return Err(text.error_in_line(node.line, format!("`{}` depends on itself", node.name)));
-    }
+    refuse_cycle(text, &reader.logic)?;
     tops.retain(|gate| !reader.used.contains(gate));
     if tops.is_empty() {
         return Err(xml.error(xml.root(), "the file defines no gate"));
@@ -174,7 +119,7 @@ impl<'a> Reader<'a> {
             operands.push(self.formula(operand, scope, depth + 1)?);
         }
         let bound = |name| xml.parsed::<u32>(element, name, "a count").map(|bound| bound as usize);
-        let gate = Gate::ALL.into_iter().find(|gate| gate.name() == tag(element));
+        let gate = Gate::named(tag(element));
         Ok(match (tag(element), &operands[..], gate) {
             ("event" | "gate" | "basic-event" | "house-event", [], _) => {
                 self.event(element, scope)?

@@ -52,7 +52,7 @@ fn is_on(cell: &char) -> bool {
     matches!(cell, '1' | '4')
 }
 
-pub(super) fn read(text: &Text, name: &str) -> Result<Problem, ParseError> {
+pub(crate) fn read(text: &Text, name: &str) -> Result<Problem, ParseError> {
     let mut table = Table::default();
     let mut lines = lines(text);
     for (number, line) in lines.by_ref() {

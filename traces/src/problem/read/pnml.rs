@@ -30,7 +30,7 @@ struct Reader<'a> {
     arcs: Vec<Element<'a>>,
 }
 
-pub(super) fn read(text: &Text, name: &str) -> Result<Net, ParseError> {
+pub(crate) fn read(text: &Text, name: &str) -> Result<Net, ParseError> {
     let xml = &Xml::parse(text)?;
     let mut nets = children(xml.root()).filter(|&element| tag(element) == "net");
     let net = nets.next().ok_or_else(|| xml.error(xml.root(), "the file holds no `<net>`"))?;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::open_psa::{Names, body, truth};
+use super::definitions::{Names, body, truth};
 use super::xml::{Element, Xml, tag};
 use crate::{MAX_NESTING, ParseError};
 

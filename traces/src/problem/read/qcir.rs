@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::check_room;
+use super::{check_room, refuse_cycle};
 use crate::problem::encode;
 use crate::problem::logic::{Block, Kind, Logic, Quantifier, Term, Variable};
 use crate::scanner::{Scanner, Syntax, hash_comment, run_of, symbol};
@@ -27,7 +27,7 @@ fn token(text: &str) -> usize {
     run_of(text, is_in_name).max(symbol(text, &[]))
 }
 
-pub(super) fn read(text: &Text, name: &str) -> Result<Problem, ParseError> {
+pub(crate) fn read(text: &Text, name: &str) -> Result<Problem, ParseError> {
     let mut reader = Reader {
         scanner: Scanner::new(text, Syntax { comment: hash_comment, token })?,
         logic: Logic::default(),
@@ -46,9 +46,7 @@ pub(super) fn read(text: &Text, name: &str) -> Result<Problem, ParseError> {
         let cause = format!("`{unknown}` is no gate, and is neither quantified nor `free`");
         return Err(text.error_at(unknown, cause));
     }
-    if let Some(node) = logic.cycle() {
-        return Err(text.error_in_line(node.line, format!("`{}` depends on itself", node.name)));
-    }
+    refuse_cycle(text, &logic)?;
     Ok(encode::quantified_circuit(name, logic, &prefix, output))
 }
 

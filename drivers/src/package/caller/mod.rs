@@ -1,13 +1,16 @@
 //! Making a call on a package, which gets the call's definition if it has nothing of its own.
 
+mod by_nodes;
+
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use bddlab_traces::{Call, Connective, Op, Program, Renaming, Reply};
 use rustc_hash::FxHashMap;
 
-use super::{Package, PreparedMap, by_nodes};
+use super::{Package, PreparedMap};
 use crate::error::{Answer, Failure};
+use crate::package::seam::renaming_pairs;
 
 /// What a call gave.
 pub(super) enum Given<F> {
@@ -73,10 +76,7 @@ impl<'a, P: Package> Caller<'a, P> {
         match self.package.rename(renaming, f) {
             Err(failure) if failure.is_lacking() => {
                 self.note_lack(Op::Rename(renaming, 0).name());
-                let mut pairs = Vec::new();
-                for (from, to) in renaming.pairs(self.inputs) {
-                    pairs.push((from, self.package.input(to)?));
-                }
+                let pairs = renaming_pairs(self.package, renaming, self.inputs)?;
                 by_nodes::compose(self, f, &pairs)
             }
             answer => answer,

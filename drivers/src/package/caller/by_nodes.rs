@@ -7,9 +7,9 @@ use bddlab_engine::{Diagram, Edge};
 use bddlab_traces::{Call, Connective, Gate, Reply};
 use rustc_hash::FxHashMap;
 
-use super::Package;
-use super::caller::Caller;
+use super::Caller;
 use crate::error::{Answer, Failure};
+use crate::package::Package;
 
 fn nodes_of<P: Package>(caller: &mut Caller<P>, f: &P::Function, purpose: &str) -> Answer<Diagram> {
     let diagram = caller.package.diagram(slice::from_ref(f))?;
