@@ -198,20 +198,20 @@ fn folders_of_the_release_take_every_shape() {
     assert!((summary["time"].parse::<f64>().unwrap() / expected - 1.0).abs() < 1e-9);
     assert_eq!(column(&report, "Summary", "configuration"), ["Ours"]);
 
-    let flags = "--only c6288-9 --only no-cache --baseline chaining --rename no-cache=Uncached";
-    let report =
-        lab.json(0, &format!("report {PROJECT}/results/published/ablation {flags} --out a"));
-    assert!(report["tables"].to_string().contains("50.36×"), "the thesis stays beside it");
+    let flags =
+        "--only c6288-12 --only no-complement --baseline chaining --rename no-complement=Plain";
+    let report = lab.json(0, &format!("report {PROJECT}/results/published/c6288 {flags} --out a"));
+    assert!(report["tables"].to_string().contains("1.91×"), "the thesis stays beside it");
 
     let flags = "--rename fast=Ours --only 'Ours*' --baseline fast+threads=2";
-    let report = lab.json(0, &format!("report {PROJECT}/results/published/race {flags} --out r"));
+    let report = lab.json(0, &format!("report {PROJECT}/tests/frozen/races/race {flags} --out r"));
     assert_eq!(header(&report, MATRIX)[1..], ["Ours+threads=2", "Ours"]);
 }
 
 #[test]
 fn a_title_follows_the_baseline_however_it_spells_it() {
     let lab = Lab::new();
-    let report = format!("bddlab report {PROJECT}/results/published/c-packages");
+    let report = format!("bddlab report {PROJECT}/tests/frozen/races/c-packages");
     lab.ok(&format!("{report} --baseline fast --out turned"));
     assert!(!lab.read("turned/report.md").contains("Against CUDD"));
     lab.ok(&format!("{report} --rename cudd=Theirs --out named"));

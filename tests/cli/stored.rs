@@ -43,3 +43,35 @@ fn a_request_of_protocol_1_is_answered() {
         "{answer}"
     );
 }
+
+fn lab_with_frozen_sittings() -> Lab {
+    let lab = Lab::new();
+    lab.ok(&format!("cp -r {PROJECT}/tests/frozen/sittings/. ."));
+    lab
+}
+
+#[test]
+fn an_extended_folder_and_an_engine_file_with_axes_open() {
+    let lab = lab_with_frozen_sittings();
+    let report = lab.json(0, "report results");
+    assert_eq!(report["runs"], 11);
+    assert!(report.to_string().contains("not every configuration ran in every sitting"));
+    let run = lab.json(0, "replay parity-1 --config engine.toml --set cache-bits=10");
+    assert!(run["config"] == "Tiny+cache-bits=10" && run["verified"] == "known", "{run}");
+}
+
+#[test]
+fn the_folder_and_the_winner_of_a_tuning_open() {
+    let lab = lab_with_frozen_sittings();
+    assert_eq!(lab.json(0, "report tuning")["runs"], 19);
+    assert_eq!(lab.json(0, "replay adder-3 --config best.toml")["engine"], "classic");
+}
+
+#[test]
+fn a_request_with_further_operations_is_answered() {
+    let answer = lab_with_frozen_sittings().ok("sh -c '\"$0\" worker < request.txt' bddlab");
+    for reply in ["equal 1\nequal 1\nequal 0\n", "share 0.125\n", "fingerprint 4c5d7aade9e995a1\n"]
+    {
+        assert!(answer.contains(reply), "{answer}");
+    }
+}
