@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Lab, PROJECT};
+use crate::support::Lab;
 
 const EXPERIMENT: &str = r#"
 configs = ["fast", "chaining"]
@@ -94,8 +94,7 @@ fn a_faulty_group_is_shown_in_its_line() {
 
 #[test]
 fn stored_groups_and_characters_open() {
-    let lab = Lab::new();
-    lab.ok(&format!("cp -r {PROJECT}/tests/frozen/groups/. ."));
+    let lab = Lab::with_frozen("groups");
     let report = lab.json(0, "report results");
     assert_eq!(workloads(&report)[0]["group"], "Arithmetic");
     assert_eq!(lab.json(0, "run experiment.toml --dry-run")["runs"], report["runs"]);

@@ -9,7 +9,7 @@ use std::fs;
 
 use serde_json::Value;
 
-use crate::support::{Lab, PROJECT, is_there, shared};
+use crate::support::{Lab, is_there, shared};
 
 fn type_name(value: &Value) -> &'static str {
     match value {
@@ -39,8 +39,7 @@ fn types_at(value: &Value, path: &[&str]) -> BTreeSet<&'static str> {
 }
 
 fn check_session(name: &str, shared: &str) {
-    let lab = Lab::new();
-    lab.ok(&format!("cp -r {PROJECT}/tests/frozen/1/. ."));
+    let lab = Lab::with_frozen("1");
     let session = lab.read(&format!("json/{name}.txt")).replace("SHARED", shared);
     for step in session.split("$ ").skip(1) {
         let (command, fields) = step.split_once('\n').unwrap();

@@ -19,6 +19,13 @@ impl Lab {
         Self(tempfile::tempdir().unwrap())
     }
 
+    /// A lab with a copy of this folder of `tests/frozen`.
+    pub fn with_frozen(folder: &str) -> Self {
+        let lab = Self::new();
+        lab.ok(&format!("cp -r {PROJECT}/tests/frozen/{folder}/. ."));
+        lab
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

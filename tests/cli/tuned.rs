@@ -6,12 +6,6 @@ use bddlab_drivers::Experiment;
 
 use crate::support::{Lab, PROJECT};
 
-fn lab_with_tuned_experiment() -> Lab {
-    let lab = Lab::new();
-    lab.ok(&format!("cp -r {PROJECT}/tests/frozen/tuned/. ."));
-    lab
-}
-
 /// The slots of the computed table on adder-3, parity-4 and queens-4.
 fn cache_sizes(lab: &Lab, flags: &str, folder: &str) -> [String; 3] {
     lab.ok(&format!("bddlab run experiment.toml {flags} --out {folder}"));
@@ -27,7 +21,7 @@ fn cache_sizes(lab: &Lab, flags: &str, folder: &str) -> [String; 3] {
 
 #[test]
 fn each_group_runs_with_its_own_settings_unless_one_is_set() {
-    let lab = lab_with_tuned_experiment();
+    let lab = Lab::with_frozen("tuned");
     assert_eq!(cache_sizes(&lab, "", "a"), ["1024", "4096", "auto"]);
     assert!(lab.rows("a").iter().all(|row| row["config"] == "fast"));
     assert_eq!(cache_sizes(&lab, "--tuned off", "b"), ["auto"; 3]);
@@ -44,7 +38,7 @@ fn each_group_runs_with_its_own_settings_unless_one_is_set() {
 
 #[test]
 fn other_settings_are_another_engine_and_faulty_ones_are_shown_in_their_line() {
-    let lab = lab_with_tuned_experiment();
+    let lab = Lab::with_frozen("tuned");
     let report = lab.ok("bddlab run experiment.toml --out r");
     assert!(report.contains("Tuned for each group of workloads: fast."), "{report}");
     lab.write("tuned.toml", "[groups.Sumz.fast]\n[groups.Sums.fsat]\n");
@@ -80,7 +74,7 @@ fn every_peer_with_tables_is_tuned_for_every_group_on_instances_that_are_not_rac
 
 #[test]
 fn the_remark_on_tuning_follows_later_sittings_and_the_shape() {
-    let lab = lab_with_tuned_experiment();
+    let lab = Lab::with_frozen("tuned");
     let remarks = |command: &str| lab.json(0, command)["remarks"].to_string();
     let run = "run experiment.toml --config chaining --out r";
     assert!(!remarks(run).contains("Tuned"));

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Lab, PROJECT, has_tool};
+use crate::support::{Lab, has_tool};
 
 const GATE: &str = "gate --base base.toml --head head.toml --trace parity-1";
 
@@ -123,8 +123,7 @@ fn a_backfill_skips_what_does_not_build_resumes_and_names_the_slow_commit() {
 
 #[test]
 fn stored_meanings_of_counters_and_a_backfilled_history_open() {
-    let lab = Lab::new();
-    lab.ok(&format!("cp -r {PROJECT}/tests/frozen/verdicts/. ."));
+    let lab = Lab::with_frozen("verdicts");
     assert_eq!(lab.json(0, "compare gate/base gate/head")["verdict"], "improvement");
     let history = lab.ok("bddlab history show --history history");
     assert!(history.contains("relative time of parity-1 on engine changed to 0.500×"), "{history}");
