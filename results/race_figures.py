@@ -18,6 +18,12 @@ PEERS = ["buddy", "cudd", "CUDD 3", "Sylvan", "oxidd", "ruddy", "lib-bdd"]
 # A difference between tuned and default settings that is worth naming.
 CLEARLY = 1.3
 SHOWN = 5
+PROGRAMS = {
+    "maude-unify": "Maude's unification",
+    "maude-ltl": "Maude's LTL solver",
+    "spot-arbiter": "Spot's synthesis",
+}
+THREADED = ["fast", "oxidd", "Sylvan"]
 
 
 @dataclass
@@ -73,6 +79,26 @@ def lead(best: list[Entry]) -> str:
     return f"{geometric_mean(means):.1f}, from {min(times):.1f} to {max(times):.1f}"
 
 
+def closest(rivals: list[Entry], shown: int) -> str:
+    first = sorted(rivals, key=lambda entry: entry.time.value)[:shown]
+    rows = [[label(entry.row["trace"]), entry.name(), with_interval(entry.time)] for entry in first]
+    return markdown(["Workload", "Rival", "Its time"], rows)
+
+
+def programs(report: Path) -> str:
+    measured = comparisons(report)
+
+    def times(config: str) -> list[str]:
+        own = [one(measured, configuration=config, group=program) for program in PROGRAMS]
+        return [with_interval(time_ratio(row)) for row in own]
+
+    ours = [one(measured, configuration="chaining", group=program)["base s"] for program in PROGRAMS]
+    rows = [["`fast`, in seconds", *(number(float(seconds)) for seconds in ours)]]
+    rows += [[name(config), *times(config)] for config in ["chaining", *PEERS]]
+    rows += [[f"{name(config)}, two threads", *times(f"{config}+threads=2")] for config in THREADED]
+    return markdown(["Package", *PROGRAMS.values()], rows)
+
+
 class Race:
     def __init__(self, reports: Path) -> None:
         self.reports = reports
@@ -106,7 +132,7 @@ class Race:
         own = [one(self.summary, configuration=config) for config in ["chaining", *PEERS]]
         own.sort(key=lambda row: float(row["time"]))
         rows = []
-        for row in own:
+        for row in own + table(self.reports / "adiar", "*-summary"):
             config = row["configuration"]
             firsts = str(len(peers(self.best, configuration=config))) if config != "chaining" else ""
             time = with_interval(time_ratio(row))
@@ -115,9 +141,7 @@ class Race:
 
     def closest(self) -> str:
         rivals = [entry for entry in self.by_trace if entry.row["configuration"] == "chaining"]
-        closest = sorted(self.best + rivals, key=lambda entry: entry.time.value)[:SHOWN]
-        rows = [[label(entry.row["trace"]), entry.name(), with_interval(entry.time)] for entry in closest]
-        return markdown(["Workload", "Rival", "Its time"], rows)
+        return closest(self.best + rivals, shown=SHOWN)
 
     def leanest(self) -> list[Entry]:
         """For each trace on which a peer needs less memory than `fast`, the one that needs least."""
@@ -133,15 +157,14 @@ class Race:
         return markdown(["Workload", "`fast`, MiB", "Peer", "Its MiB"], rows)
 
     def threads(self) -> str:
-        packages = ["fast", "oxidd", "Sylvan"]
-        reports = [self.reports / f"threads-{package}" for package in packages]
+        reports = [self.reports / f"threads-{package}" for package in THREADED]
         rows = []
         for group in self.groups:
             own = [one(table(report, "*-groups"), group=group) for report in reports]
             rows.append([group, *(marked(time_ratio(row)) for row in own)])
         means = [one(table(report, "*-summary")) for report in reports]
         rows.append(["The whole suite", *(with_interval(time_ratio(row)) for row in means)])
-        return markdown(["Group", *map(name, packages)], rows)
+        return markdown(["Group", *map(name, THREADED)], rows)
 
     def tuning(self) -> str:
         """Each side's time is relative to `fast` in its own rounds, which takes out drift."""
@@ -159,6 +182,7 @@ class Race:
 
 def figures(reports: Path) -> dict[str, str]:
     race = Race(reports)
+    home_ground = best_peers(finished(comparisons(reports / "home-ground")))
     return {
         "lead": lead(race.best),
         "winners": race.winners(),
@@ -168,4 +192,7 @@ def figures(reports: Path) -> dict[str, str]:
         "memory": race.memory(),
         "threads": race.threads(),
         "tuning": race.tuning(),
+        "home-ground": lead(home_ground),
+        "home-ground-closest": closest(home_ground, shown=3),
+        "programs": programs(reports / "programs"),
     }
