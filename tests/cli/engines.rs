@@ -106,3 +106,15 @@ fn a_wrong_comparison_is_caught_without_an_expectation_and_a_changed_engine_is_n
     lab.write("e.toml", "command = ['no-such-program']");
     lab.refuses(2, "check-engine e.toml", "e.toml:1");
 }
+
+#[test]
+fn levels_that_are_no_order_of_the_inputs_are_not_taken_for_one() {
+    let lab = Lab::new();
+    lab.write("t.trace", "MODULE t\nINPUT a, b;\nOUTPUT ;\nSTRUCTURE\nENDMODULE");
+    lab.write("e.toml", "command = ['cat', 'answer']");
+    for (levels, order) in [("level 1\nlevel 0", "b\na\n"), ("level 1\nlevel 1", "a\nb\n")] {
+        lab.write("answer", format!("bddlab-engine 1\nseconds 1\n{levels}\nend\n"));
+        lab.ok("bddlab replay t.trace --config e.toml --write-order order --force");
+        assert_eq!(lab.read("order"), format!("# bddlab order format 1\n{order}"));
+    }
+}

@@ -103,6 +103,11 @@ fn a_fault_gets_a_counterexample_even_where_simulation_misses_it() {
 }
 
 #[test]
+fn an_unknown_word_is_marked_where_it_stands_and_not_within_another() {
+    Lab::new().refuses(2, "word adder-2 --spec 'sum = a + u'", ":1:11");
+}
+
+#[test]
 fn an_equation_can_be_turned_into_gates_and_proved_again() {
     let lab = Lab::new();
     lab.ok("bddlab record 'y = a - 2 * b' --bits 4 -o y.trace");

@@ -269,6 +269,13 @@ mod tests {
     use super::*;
 
     #[test]
+    fn an_axis_is_read_by_every_spelling_that_sets_it() {
+        let config = Config::of(Kind::Classic).with("Cache_Size=4096").unwrap();
+        assert_eq!(config.get("Cache_Size"), "4096");
+        assert_eq!(config.get("cache-size"), "4096");
+    }
+
+    #[test]
     fn every_value_reaches_the_engines_that_its_axis_lists_and_no_other_accepts_it() {
         for axis in Axis::all().into_iter().filter(|axis| axis.name != "order") {
             for kind in Kind::all() {

@@ -83,6 +83,7 @@ fn files_are_taken_as_their_tools_write_them() {
         ("choice.cnf", "-3 5 0\n", "-3 5 0\n%\n0\n", None),
         ("choice.cnf", "-3 5 0\n", "-3 5", None),
         ("choice.cnf", "6 6", "6 9", Some("announces 9 clauses, and the file has 6")),
+        ("choice.cnf", "c Exactly", "c p show 1 2 0\nc Exactly", Some("projections")),
         ("adder.pla", "# A full adder", "adder", None),
         ("adder.pla", "a b c", "a b\n  c", None),
         ("adder.pla", "11- 01", "1 1\n2\n3 4", None),

@@ -45,6 +45,7 @@ fn faults_name_their_line_and_cause() {
         ("y = and(a, c);", 5, "`c` is used before"),
         ("y = a;\ny = b;", 6, "defined twice"),
         ("y = plus(a, b);", 5, "`plus` is a word-level"),
+        ("y = PLUS(a, b);", 5, "`PLUS` is a word-level"),
         ("y = new_int_leaf(7);", 5, "`new_int_leaf(7)` is a word-level"),
         ("y = ite(a, b);", 5, "takes 3 arguments, not 2"),
         ("y = nadn(a, b);", 5, "did you mean `nand`"),
