@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean
 
-from markdown import label, markdown, marked, number, with_interval
+from markdown import label, markdown, number, with_interval
 from tables import Ratio, Row, comparisons, one, table, time_ratio, values
 
 NAMES = {
@@ -92,7 +92,8 @@ def programs(report: Path) -> str:
         own = [one(measured, configuration=config, group=program) for program in PROGRAMS]
         return [with_interval(time_ratio(row)) for row in own]
 
-    ours = [one(measured, configuration="chaining", group=program)["base s"] for program in PROGRAMS]
+    cells = table(report, "*-all-cells")
+    ours = [one(cells, configuration="fast", trace=f"{program}.trace")["s"] for program in PROGRAMS]
     rows = [["`fast`, in seconds", *(number(float(seconds)) for seconds in ours)]]
     rows += [[name(config), *times(config)] for config in ["chaining", *PEERS]]
     rows += [[f"{name(config)}, two threads", *times(f"{config}+threads=2")] for config in THREADED]
@@ -161,7 +162,7 @@ class Race:
         rows = []
         for group in self.groups:
             own = [one(table(report, "*-groups"), group=group) for report in reports]
-            rows.append([group, *(marked(time_ratio(row)) for row in own)])
+            rows.append([group, *(with_interval(time_ratio(row)) for row in own)])
         means = [one(table(report, "*-summary")) for report in reports]
         rows.append(["The whole suite", *(with_interval(time_ratio(row)) for row in means)])
         return markdown(["Group", *map(name, THREADED)], rows)
