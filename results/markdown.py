@@ -20,23 +20,24 @@ def number(value: float) -> str:
     return f"{value:.{decimals}f}"
 
 
+def plain(ratio: Ratio) -> str:
+    return f"> {number(ratio.value)}" if ratio.is_bound else number(ratio.value)
+
+
 def with_interval(ratio: Ratio | None) -> str:
     if ratio is None:
         return ""
-    if ratio.is_bound:
-        return f"> {number(ratio.value)}"
     if ratio.interval is None:
-        return number(ratio.value)
+        return plain(ratio)
     low, high = map(number, ratio.interval)
-    return f"{number(ratio.value)} ({low}–{high})"
+    return f"{plain(ratio)} ({low}–{high})"
 
 
 def marked(ratio: Ratio | None) -> str:
     """Bold if it is shown to differ from 1."""
     if ratio is None:
         return ""
-    text = f"> {number(ratio.value)}" if ratio.is_bound else number(ratio.value)
-    return f"**{text}**" if ratio.differs_from_one() else text
+    return f"**{plain(ratio)}**" if ratio.differs_from_one() else plain(ratio)
 
 
 def label(trace: str) -> str:

@@ -159,9 +159,10 @@ class Race:
 
     def threads(self) -> str:
         reports = [self.reports / f"threads-{package}" for package in THREADED]
+        by_group = [table(report, "*-groups") for report in reports]
         rows = []
         for group in self.groups:
-            own = [one(table(report, "*-groups"), group=group) for report in reports]
+            own = [one(groups, group=group) for groups in by_group]
             rows.append([group, *(with_interval(time_ratio(row)) for row in own)])
         means = [one(table(report, "*-summary")) for report in reports]
         rows.append(["The whole suite", *(with_interval(time_ratio(row)) for row in means)])

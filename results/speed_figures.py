@@ -52,7 +52,6 @@ class Cell:
 
     seconds: float
     mebibytes: float
-    nodes: int
 
 
 Cells = dict[str, dict[str, Cell]]
@@ -78,7 +77,7 @@ def read(folder: Path) -> Cells:
     for (trace, config), runs in rows.items():
         seconds = median(float(run["seconds"]) for run in runs)
         mebibytes = median(int(run["peak_bytes"]) for run in runs) / 2**20
-        cells[trace][config] = Cell(seconds, mebibytes, int(runs[0]["nodes"]))
+        cells[trace][config] = Cell(seconds, mebibytes)
     return cells
 
 

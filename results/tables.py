@@ -1,4 +1,4 @@
-"""Reads the tables of a bddlab report, so that no script has statistics of its own."""
+"""Reads the tables of a bddlab report, so that the findings use its ratios and intervals."""
 
 import csv
 from dataclasses import dataclass

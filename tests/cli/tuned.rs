@@ -73,6 +73,18 @@ fn every_peer_with_tables_is_tuned_for_every_group_on_instances_that_are_not_rac
 }
 
 #[test]
+fn the_home_ground_is_what_the_peers_were_tuned_on() {
+    let read = |path: &str| std::fs::read_to_string(format!("{PROJECT}/{path}")).unwrap();
+    let mut expected = String::new();
+    for line in read("scripts/tune").lines().filter_map(|line| line.strip_prefix("group ")) {
+        let words = shlex::split(line).unwrap();
+        expected += &format!("{:?} = {:?}\n", words[0], &words[1..]);
+    }
+    let experiment = read("results/experiments/home-ground.toml");
+    assert_eq!(experiment.split_once("[groups]\n").unwrap().1, expected);
+}
+
+#[test]
 fn the_remark_on_tuning_follows_later_sittings_and_the_shape() {
     let lab = Lab::with_frozen("tuned");
     let remarks = |command: &str| lab.json(0, command)["remarks"].to_string();

@@ -46,8 +46,8 @@ pub(crate) fn read(text: &Text, name: &str) -> Result<Problem, ParseError> {
     warnings.extend(empty.map(|clause| {
         format!("the clause in line {} is empty, which makes the formula false", clause.line)
     }));
-    let has_comment = |tag: &&str| text.as_str().lines().any(|line| line.starts_with(tag));
-    if ["c ind ", "c p show ", "c p weight "].iter().any(has_comment) {
+    let tags = ["c ind ", "c p show ", "c p weight "];
+    if text.as_str().lines().any(|line| tags.iter().any(|tag| line.starts_with(tag))) {
         warnings.push("projections and weights in comments are ignored".into());
     }
     if !prefix.is_empty() {
